@@ -1,0 +1,20 @@
+import { homedir } from "node:os";
+import { join, resolve } from "node:path";
+
+export type Env = Readonly<Record<string, string | undefined>>;
+
+/** The caller's surroundings, passed in so that the core never reads them from the process. */
+export interface Host {
+  readonly env: Env;
+  readonly cwd: string;
+}
+
+/** Schedulers often run with no HOME; the system's user database still knows it. */
+export function homeFolder(host: Host): string {
+  return host.env.HOME || host.env.USERPROFILE || homedir();
+}
+
+/** Makes a path that a user typed absolute. A shell leaves `~` alone after `=` or a comma, and so do files. */
+export function resolveUserPath(path: string, host: Host, base: string = host.cwd): string {
+  return /^~(?=$|[/\\])/.test(path) ? join(homeFolder(host), path.slice(1)) : resolve(base, path);
+}

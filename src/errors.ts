@@ -1,0 +1,56 @@
+const EXIT_CODES = {
+  USAGE: 2,
+  BAD_INPUT: 2,
+  FILE_NOT_FOUND: 2,
+  TOO_LARGE: 2,
+  BAD_CONNECTION: 2,
+  BAD_REQUIREMENTS: 2,
+  CHECK_FAILED: 2,
+  KEY_REUSED: 2,
+  TIMEOUT: 124,
+  LOGIN_FAILED: 125,
+  UNREACHABLE: 125,
+  REFUSED: 125,
+  JOB_NOT_FOUND: 125,
+  ENGINE_FAILED: 125,
+  INTERNAL: 125,
+  INTERRUPTED: 130,
+  TERMINATED: 143,
+} as const;
+
+export type ErrorCode = keyof typeof EXIT_CODES;
+
+export interface ErrorDetails {
+  /** How to mend it. */
+  hint?: string;
+  /** Set when a job of this name may exist. */
+  jobName?: string;
+  cause?: unknown;
+}
+
+/** Every failure that snowsubmit can explain. The message says what and where; the hint says how to mend it. */
+export class SnowsubmitError extends Error {
+  override readonly name = "SnowsubmitError";
+  readonly code: ErrorCode;
+  hint: string | undefined;
+  jobName: string | undefined;
+
+  constructor(code: ErrorCode, message: string, details: ErrorDetails = {}) {
+    super(message, { cause: details.cause });
+    this.code = code;
+    this.hint = details.hint;
+    this.jobName = details.jobName;
+  }
+
+  get exitCode(): number {
+    return EXIT_CODES[this.code];
+  }
+}
+
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return error instanceof Error && codes.includes(String((error as { code?: unknown }).code));
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
