@@ -1,0 +1,55 @@
+import type { Python } from "../../../bundle/python/find.js";
+import type { ToolContext } from "../../../bundle/python/run.js";
+import { packageFile } from "../../../config/package-files.js";
+
+/** Plain JSON, so that it can be handed to the job's supervisor. */
+export interface PreparedEngine {
+  name: string;
+  /** The interpreter that holds the PySpark 3.5 Connect client. */
+  python: string;
+  pythonVersion: string;
+  clientEnv: Record<string, string>;
+  /** Keeps the contract in templates/engines/servers/snowsubmit_server.py. Its `env` may hold secrets. */
+  server?: { command: string[]; env: Record<string, string> };
+  /** A server that is already running. */
+  remote?: string;
+  /** Whether the server implements `addArtifacts`. If not, they are copied into SNOWSUBMIT_ARTIFACTS. */
+  acceptsArtifacts: boolean;
+}
+
+export interface EngineContext extends ToolContext {
+  /** Keyword arguments for Snowflake's Python connector. Called for the snowflake engine only. */
+  connectorOptions: () => Promise<Record<string, string | number | boolean>>;
+}
+
+export interface EngineHealth {
+  state: "ready" | "not set up" | "broken";
+  detail: string;
+  hint?: string;
+}
+
+export interface Engine {
+  prepare(context: EngineContext): Promise<Omit<PreparedEngine, "name">>;
+  /** May throw the error that `prepare` would. */
+  inspect(context: ToolContext): Promise<EngineHealth>;
+}
+
+/** The part of a prepared engine that runs the app. */
+export function clientOf(python: Python): Pick<PreparedEngine, "python" | "pythonVersion" | "clientEnv"> {
+  return {
+    python: python.path,
+    pythonVersion: python.version,
+    clientEnv: {
+      PYTHONPATH: packageFile("templates", "engines", "client"),
+      SPARK_CONNECT_MODE_ENABLED: "1",
+      GRPC_VERBOSITY: "ERROR",
+      // A proxy cannot reach this machine's loopback.
+      no_grpc_proxy: "127.0.0.1,localhost",
+    },
+  };
+}
+
+/** The user's own Python settings are ignored, so that a UDF can import only what the job ships. */
+export function serverCommand(python: Python, script: string, ...args: string[]): string[] {
+  return [python.path, "-B", "-E", "-s", "-u", packageFile("templates", "engines", "servers", script), ...args];
+}

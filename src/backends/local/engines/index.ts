@@ -1,0 +1,52 @@
+import type { Host } from "../../../config/host.js";
+import { closest } from "../../../config/suggest.js";
+import { SnowsubmitError } from "../../../errors.js";
+import type { Engine, EngineContext, EngineHealth, PreparedEngine } from "./engine.js";
+import { remote } from "./remote.js";
+import { sail } from "./sail.js";
+
+export type { PreparedEngine } from "./engine.js";
+
+const ENGINES = new Map<string, Engine>(Object.entries({ sail }));
+const ADDRESS = /^sc:\/\/(\[[\da-f:.]+\]|[\w.-]+)(?::(\d{1,5}))?(\/(;[^;=]+=[^;]*)*)?$/i;
+
+/** What follows the host in an address may be a token. */
+function withoutSecrets(engine: string): string {
+  return engine.replace(/\/?[;?].*/s, "").replace(/\/\/.*@/s, "//");
+}
+
+/** Validates the value of `--engine`. */
+export function parseEngine(text: string | undefined): string {
+  if (text === undefined) return "sail";
+  const address = text.startsWith("sc://") && ADDRESS.exec(text);
+  if (ENGINES.has(text) || (address && Number(address[2] ?? 0) < 65536)) return text;
+  const names = [...ENGINES.keys()];
+  const guess = closest(text, names);
+  throw new SnowsubmitError(
+    "USAGE",
+    `--engine takes ${names.join(", ")} or sc://HOST:PORT, not ${JSON.stringify(withoutSecrets(text))}.`,
+    {
+      hint: guess ? `Did you mean ${guess}?` : "An address looks like sc://host:15002 or sc://host:443/;use_ssl=true.",
+    },
+  );
+}
+
+function engineNamed(engine: string): Engine {
+  return ENGINES.get(engine) ?? remote(parseEngine(engine));
+}
+
+/** Installs what the engine lacks, and says how to run it. Once installed, it starts no process. */
+export async function prepareEngine(engine: string, context: EngineContext): Promise<PreparedEngine> {
+  return { name: withoutSecrets(engine), ...(await engineNamed(engine).prepare(context)) };
+}
+
+/** Says whether the engine could run, and changes nothing. */
+export async function inspectEngine(engine: string, host: Host): Promise<EngineHealth> {
+  const chosen = engineNamed(engine);
+  try {
+    return await chosen.inspect({ host, emit: () => {} });
+  } catch (error) {
+    if (!(error instanceof SnowsubmitError)) throw error;
+    return { state: "broken", detail: error.message, hint: error.hint };
+  }
+}

@@ -1,0 +1,56 @@
+"""The contract between a job's supervisor and any engine's server.
+
+A server starts in the user's working folder and keeps its own files in SNOWSUBMIT_SCRATCH. It listens on a free
+port of 127.0.0.1, writes the number to SNOWSUBMIT_PORT_FILE, and ends when its standard input does.
+"""
+
+import contextlib
+import os
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+
+LOOPBACK = "127.0.0.1"
+
+
+def folder(variable: str) -> Path:
+    path = Path(os.environ[variable]).absolute()
+    path.mkdir(parents=True, exist_ok=True)
+    return path
+
+
+def announce(port: int) -> None:
+    port_file = Path(os.environ["SNOWSUBMIT_PORT_FILE"])
+    draft = port_file.with_name(port_file.name + ".draft")
+    draft.write_text(str(port))
+    draft.replace(port_file)
+
+
+def run(serve: Callable[[], None], clean_up: Callable[[], object] = lambda: None) -> None:
+    """Calls `serve`, and ends the process when it fails or when standard input closes, even in mid start-up."""
+
+    def leave(code: int) -> None:
+        try:
+            clean_up()
+        finally:
+            os._exit(code)  # An engine's own threads would hold up an orderly exit.
+
+    def watch() -> None:
+        with contextlib.suppress(OSError):
+            while os.read(0, 1024):
+                pass
+        leave(0)
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        serve()
+        # Once the main thread has ended, Python refuses to start the threads that requests need.
+        watcher.join()
+    except SystemExit as reason:
+        print(reason, file=sys.stderr)
+    except BaseException:
+        traceback.print_exc()
+    leave(1)
