@@ -9,7 +9,7 @@ const SAVE_AS_UTF8 = "Save the file as UTF-8.";
 /** Matches the part of a line before a `#` comment, as TOML, pip and shells see one. */
 const BEFORE_HASH_COMMENT = /^(?:"(?:\\.|[^"\\])*"|'[^']*'|[^#]|(?<=[^\s"'\]])#)*/;
 
-export interface TextOptions {
+interface TextOptions {
   /** With this, a value in an unnamed code page is read as Windows-1252 and reported. Without it, it is refused. */
   warn?: (message: string) => void;
   /** Matches the part of a line that is not a comment. */
@@ -18,8 +18,11 @@ export interface TextOptions {
 
 /** Reads a file that a person typed, however their editor saved it. Lines end in LF. */
 export function readTextFile(path: string, what: string, options: TextOptions = {}): string {
-  const bytes = readSmallFile(path, what);
-  const name = `the ${what} ${path}`;
+  return decodeText(readSmallFile(path, what), `the ${what} ${path}`, options);
+}
+
+/** `name` completes "Line 3 of …". */
+export function decodeText(bytes: Buffer, name: string, options: TextOptions = {}): string {
   const encoding = utf16Encoding(bytes);
   const decoded = encoding ? decodeUtf16(bytes, encoding, name) : decodeBytes(bytes, name, options);
   // Files joined with `cat` or `type` carry a byte-order mark at the start of each part.

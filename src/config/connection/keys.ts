@@ -1,0 +1,76 @@
+/** A `password` is kept to the letter; a `token` is a secret that cannot begin or end with a space. */
+export type Kind = "text" | "password" | "token" | "path" | "url" | "port" | "seconds" | "boolean" | "list";
+
+interface KeySpec {
+  kind: Kind;
+  /** What the Python connector, Snowflake CLI, Node driver or SnowSQL call it. */
+  aliases?: string[];
+}
+
+export const KEYS: Readonly<Record<string, KeySpec>> = {
+  account: { kind: "text", aliases: ["accountname"] },
+  region: { kind: "text" },
+  host: { kind: "text", aliases: ["access_url"] },
+  port: { kind: "port" },
+  protocol: { kind: "text" },
+  user: { kind: "text", aliases: ["username"] },
+  role: { kind: "text", aliases: ["rolename"] },
+  database: { kind: "text", aliases: ["dbname"] },
+  schema: { kind: "text", aliases: ["schemaname"] },
+  warehouse: { kind: "text", aliases: ["warehousename"] },
+  compute_pool: { kind: "text" },
+  authenticator: { kind: "text" },
+  password: { kind: "password" },
+  passcode: { kind: "token", aliases: ["mfa_passcode"] },
+  passcode_in_password: { kind: "boolean" },
+  token: { kind: "token" },
+  token_file_path: { kind: "path" },
+  private_key_file: { kind: "path", aliases: ["private_key_path"] },
+  private_key_raw: { kind: "token", aliases: ["private_key"] },
+  private_key_file_pwd: { kind: "password", aliases: ["private_key_passphrase", "private_key_pass"] },
+  client_store_temporary_credential: { kind: "boolean" },
+  client_request_mfa_token: { kind: "boolean" },
+  disable_console_login: { kind: "boolean" },
+  disable_saml_url_check: { kind: "boolean" },
+  external_browser_timeout: { kind: "seconds" },
+  oauth_client_id: { kind: "text" },
+  oauth_client_secret: { kind: "token" },
+  oauth_authorization_url: { kind: "url" },
+  oauth_token_request_url: { kind: "url" },
+  oauth_redirect_uri: { kind: "url" },
+  oauth_scope: { kind: "text" },
+  oauth_enable_single_use_refresh_tokens: { kind: "boolean" },
+  workload_identity_provider: { kind: "text" },
+  workload_identity_entra_resource: { kind: "text", aliases: ["workload_identity_azure_entra_id_resource"] },
+  workload_identity_impersonation_path: { kind: "list" },
+  workload_identity_aws_use_outbound_token: { kind: "boolean" },
+  workload_identity_host: { kind: "text" },
+  proxy_host: { kind: "text" },
+  proxy_port: { kind: "port" },
+  proxy_protocol: { kind: "text" },
+  proxy_user: { kind: "text" },
+  proxy_password: { kind: "password" },
+  no_proxy: { kind: "list" },
+};
+
+/** Other clients' tuning, which a shared file may hold and a submitter can do without. */
+const HARMLESS =
+  /^(application|autocommit|paramstyle|numpy|spcsreponame|validatedefaultparameters|oauthenablerefreshtokens)$|timeout|keepalive|fetch|diag|telemetry/;
+
+/** So that `privateKeyPath`, `private-key-path` and `PRIVATE_KEY_PATH` are one spelling. */
+const squeeze = (spelling: string) => spelling.toLowerCase().replace(/[\s_-]/g, "");
+
+export const spellingsOf = (key: string): string[] => [key, ...(KEYS[key]?.aliases ?? [])];
+
+const CANONICAL = new Map(
+  Object.keys(KEYS).flatMap((key) => spellingsOf(key).map((spelling) => [squeeze(spelling), key] as const)),
+);
+
+export const canonicalKey = (spelling: string): string | undefined => CANONICAL.get(squeeze(spelling));
+
+export const isHarmlessKey = (spelling: string): boolean => HARMLESS.test(squeeze(spelling));
+
+export function isSecretKey(key: string): boolean {
+  const kind = KEYS[canonicalKey(key) ?? ""]?.kind;
+  return kind === "password" || kind === "token";
+}
