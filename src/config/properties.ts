@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { Properties, type PropertyNode } from "properties-file/parser";
+import { SnowsubmitError } from "../errors.js";
 import { type Host, resolveUserPath } from "./host.js";
 import { readTextFile } from "./text-file.js";
 
@@ -13,6 +14,9 @@ export interface Property {
 
 /** The format has no trailing comments. */
 const UNLESS_COMMENT = /^(?![ \t\f]*[#!]).*/s;
+const BAD_UNICODE_ESCAPE = /(?<!\\)(\\\\)*\\u(?![\da-fA-F]{4})/;
+const WINDOWS_PATH = /\b[A-Za-z]:\\\w/;
+const MEND_PATH = "In a Windows path, write / or \\\\ for each backslash.";
 
 /**
  * The named file, else Spark's defaults file, else nothing. Each key appears once, with its last value.
@@ -26,7 +30,11 @@ export function loadProperties(
   const file = propertiesFile ?? defaultsFile(host);
   if (file === undefined) return [];
   const text = readTextFile(file, "properties file", { warn, meaningful: UNLESS_COMMENT });
-  const properties = new Properties(text).getProperties().map((node) => toProperty(node, file));
+  const nodes = parse(text, file);
+  for (const { key, startingLineNumber } of nodes.filter((node) => WINDOWS_PATH.test(node.escapedValue))) {
+    warn?.(`As in Spark, ${key} on line ${startingLineNumber} of ${file} loses its backslashes. ${MEND_PATH}`);
+  }
+  const properties = nodes.map((node) => toProperty(node, file));
   return [...new Map(properties.map((property) => [property.key, property])).values()];
 }
 
@@ -35,6 +43,18 @@ function defaultsFile(host: Host): string | undefined {
   const folder = SPARK_CONF_DIR || (SPARK_HOME && join(SPARK_HOME, "conf"));
   const file = folder && join(resolveUserPath(folder, host), "spark-defaults.conf");
   return file && existsSync(file) ? file : undefined;
+}
+
+function parse(text: string, file: string): PropertyNode[] {
+  try {
+    // The library makes a nameless property of a line that holds only a backslash; Java skips it.
+    return new Properties(text).getProperties().filter((node) => node.key !== "");
+  } catch {
+    // Its one error names no line and quotes the value, which may be a secret.
+    const line = text.split("\n").findIndex((each) => UNLESS_COMMENT.test(each) && BAD_UNICODE_ESCAPE.test(each)) + 1;
+    const message = `Line ${line} of the properties file ${file} has \\u without four hexadecimal digits after it.`;
+    throw new SnowsubmitError("BAD_INPUT", message, { hint: MEND_PATH });
+  }
 }
 
 function toProperty(node: PropertyNode, file: string): Property {

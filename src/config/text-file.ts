@@ -82,7 +82,7 @@ function utf16Encoding(bytes: Buffer): string | undefined {
 function decodeUtf16(bytes: Buffer, encoding: string, name: string): string {
   const text = new TextDecoder(encoding).decode(bytes);
   // A broken character, or 8-bit lines appended to the file: CRLF, or LF beside a letter, read as one character.
-  const damage = text.search(/[\uFFFD\u0A0D\u0D0A]|[\u2020-\u7E7E][\u0A20-\u0A7E]/u);
+  const damage = text.search(/[\uFFFD\u0A0D]|[\u2020-\u7E7E][\u0A20-\u0A7E]/u);
   if (damage >= 0) throw notText(text.slice(0, damage).split("\n").length, name);
   return text;
 }

@@ -89,14 +89,13 @@ export function parseToml(text: string, name: string): Table {
   }
 }
 
-/** The parser counts a line break as the start of the next line, and finds an open """ only at the end. */
+/** The parser notices an open bracket or """ only at the end of the text. */
 function failedLine(error: unknown, lines: string[]): number {
-  const { line = 0, col, message } = error as Error & { line?: number; col?: number };
+  const { line = 0, message } = error as Error & { line?: number };
   if (message.startsWith("Unterminated multi-line")) return lines.findLastIndex((text) => /"""|'''/.test(text));
-  const index = Math.min(col === 0 ? line - 1 : line, lines.length - 1);
   return Math.max(
     0,
-    lines.slice(0, index + 1).findLastIndex((text) => text !== ""),
+    lines.slice(0, line + 1).findLastIndex((text) => text !== ""),
   );
 }
 

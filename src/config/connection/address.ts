@@ -13,7 +13,7 @@ export function splitAddresses(layer: Layer): void {
   splitUrl(layer, "host", "port", "protocol");
   splitUrl(layer, "proxy_host", "proxy_port", "proxy_protocol");
   const account = layer.get("account");
-  if (account?.value) layer.set("account", { ...account, value: accountIdentifier(account) });
+  if (account?.value) layer.set("account", { ...account, ...parseAccount(account) });
 }
 
 function splitUrl(layer: Layer, hostKey: string, portKey: string, protocolKey: string): void {
@@ -54,11 +54,11 @@ function accountInPath(pathname: string): string {
   return /[.-]/.test(first) ? `${second}.${first}` : `${first}-${second}`;
 }
 
-function accountIdentifier(setting: Setting): string {
+function parseAccount(setting: Setting): Pick<Setting, "value" | "domain"> {
   const url = parseAddress(setting.value);
   const account = url?.snowsightAccount ?? url?.hostname.replace(SNOWFLAKE_DOMAIN, "") ?? "";
   if (!ACCOUNT.test(account)) throw badSetting("account", setting, "is not an account identifier", ACCOUNT_HINT);
-  return account;
+  return { value: account, domain: url?.hostname.match(SNOWFLAKE_DOMAIN)?.[0] };
 }
 
 /** Derives the host from the account or the reverse, and checks the protocols. */
@@ -66,9 +66,11 @@ export function completeAddress(settings: Layer): void {
   const [account, host] = [settings.get("account"), settings.get("host")];
   if (account && !host) {
     // SQL and Snowsight write ORG.ACCOUNT; a region after the dot would hold a hyphen.
-    const value = account.value.replace(/^(\w+)\.(?!privatelink$|global$)(\w+)$/i, "$1-$2");
+    const value = account.domain
+      ? account.value
+      : account.value.replace(/^(\w+)\.(?!privatelink$|global$)(\w+)$/i, "$1-$2");
     settings.set("account", { ...account, value });
-    fill(settings, "host", hostOf(value, settings.get("region")), account);
+    fill(settings, "host", account.domain ? value + account.domain : hostOf(value, settings.get("region")), account);
   }
   if (host && SNOWFLAKE_DOMAIN.test(host.value))
     fill(settings, "account", host.value.replace(SNOWFLAKE_DOMAIN, ""), host);

@@ -16,6 +16,8 @@ export interface Setting {
   source: string;
   /** The source with its line, for messages. */
   place: string;
+  /** For an account that was pasted as a URL, the part that was cut off. */
+  domain?: string;
 }
 
 /** The settings from one kind of source. An empty value hides those of weaker layers. */
