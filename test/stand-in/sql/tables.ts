@@ -1,0 +1,134 @@
+import { compilationError, notFound } from "../errors.js";
+import type { Job } from "../jobs/job.js";
+import { exportedLines } from "../jobs/logs.js";
+import type { Context } from "./context.js";
+import { instant, type Row, type Table, Timestamp, table, toText, toTimestamp, Variant } from "./values.js";
+
+const DAY_MS = 86_400_000;
+const STREAMS = {
+  stdout: new Variant({ "log.iostream": "stdout" }),
+  stderr: new Variant({ "log.iostream": "stderr" }),
+};
+
+/** The event table's rows for a job, with the columns of SPCS_GET_LOGS beside its own. */
+function events({ account: { controls } }: Context, job: Job) {
+  if (!controls.eventTable) return [];
+  const level = job.spec.logExporters?.eventTableConfig?.logLevel ?? "INFO";
+  const rows = job.containers.flatMap((container) => {
+    const attributes = new Variant({
+      "snow.service.name": job.name,
+      "snow.service.id": job.id,
+      "snow.service.type": "Job",
+      "snow.service.container.name": container.name,
+      "snow.database.name": job.database,
+      "snow.schema.name": job.schema,
+      "snow.compute_pool.name": job.clauses.pool,
+      "snow.query.id": job.queryId,
+    });
+    return exportedLines(container.log, level, Date.now() - controls.eventLagMs).map(({ ms, stream, text }) => ({
+      TIMESTAMP: new Timestamp(ms, false),
+      RECORD_TYPE: "LOG",
+      RESOURCE_ATTRIBUTES: attributes,
+      RECORD_ATTRIBUTES: STREAMS[stream],
+      VALUE: new Variant(text),
+      INSTANCE_ID: 0,
+      CONTAINER_NAME: container.name,
+      LOG: text,
+    }));
+  });
+  return controls.reverseEqualStamps ? rows.reverse() : rows;
+}
+
+/** Tests a time against two optional arguments; by default the range is the last `days` days. */
+function timeRange(context: Context, start: Row[string], end: Row[string], days: number) {
+  const from = start ? toTimestamp(start, true, context.timeZone).ms : Date.now() - days * DAY_MS;
+  const to = end ? toTimestamp(end, true, context.timeZone).ms : Number.POSITIVE_INFINITY;
+  return (ms: number) => ms >= from && ms <= to;
+}
+
+function spcsGetLogs(context: Context, args: Row, receiver: string[]) {
+  const job = context.job(receiver);
+  context.account.demand("SERVICE MONITOR", "service", job.name);
+  context.useWarehouse();
+  const inRange = timeRange(context, args.START_TIME, args.END_TIME, 1);
+  const rows = events(context, job).filter((row) => inRange(row.TIMESTAMP.ms));
+  return table("TIMESTAMP INSTANCE_ID CONTAINER_NAME LOG RECORD_ATTRIBUTES", rows);
+}
+
+function historyRow(job: Job): Row {
+  const containers = job.containers.map((container) => ({
+    containerName: container.name,
+    image: container.image,
+    lastExitCode: container.exitCode ?? undefined,
+    message: container.message,
+    restartCount: 0,
+    startTime: "",
+    status: container.status,
+  }));
+  return {
+    QUERY_ID: job.queryId,
+    ID: job.id,
+    NAME: job.name,
+    DATABASE_NAME: job.database,
+    SCHEMA_NAME: job.schema,
+    CREATED_TIME: instant(job.createdAt),
+    COMPLETED_TIME: instant(job.endedAt),
+    DELETED_TIME: instant(job.droppedAt),
+    STATUS: job.state,
+    MESSAGE: job.state === "DONE" ? "Job completed successfully." : null,
+    INSTANCE_STATUSES: new Variant({ instances: [{ containers, instanceId: "0" }], totalInstances: 1 }),
+    COMPUTE_POOL_NAME: job.clauses.pool,
+    OWNER: job.owner,
+    OWNER_ROLE_TYPE: "ROLE",
+    PARAMETERS: new Variant({ ASYNC: job.clauses.async }),
+  };
+}
+
+function jobHistory(context: Context, args: Row) {
+  const limit = Number(toText(args.RESULT_LIMIT ?? 100));
+  if (!(limit >= 1 && limit <= 10_000)) throw compilationError("001008", `invalid value [${limit}] for 'RESULT_LIMIT'`);
+  context.useWarehouse();
+  const inRange = timeRange(context, args.CREATED_TIME_START, args.CREATED_TIME_END, 30);
+  const jobs = context.account.jobs.filter((job) => job.owner === context.session.role && inRange(job.createdAt));
+  return table(
+    `QUERY_ID ID NAME DATABASE_NAME SCHEMA_NAME CREATED_TIME COMPLETED_TIME DELETED_TIME STATUS MESSAGE
+    INSTANCE_STATUSES COMPUTE_POOL_NAME OWNER OWNER_ROLE_TYPE PARAMETERS MANAGING_OBJECT`,
+    jobs.slice(-limit).map(historyRow),
+  );
+}
+
+const TABLE_FUNCTIONS = new Map([
+  ["!SPCS_GET_LOGS", { run: spcsGetLogs, control: "spcsGetLogs" as const, parameters: ["START_TIME", "END_TIME"] }],
+  [
+    "SNOWFLAKE.SPCS.GET_JOB_HISTORY",
+    {
+      run: jobHistory,
+      control: "jobHistory" as const,
+      parameters: ["CREATED_TIME_START", "CREATED_TIME_END", "RESULT_LIMIT"],
+    },
+  ],
+]);
+
+export function callTableFunction(context: Context, name: string, args: Row, receiver: string[]): Table {
+  const entry = TABLE_FUNCTIONS.get(name);
+  if (!entry || !context.account.controls[entry.control]) {
+    throw compilationError("002143", `Unknown user-defined table function ${name}`, "42601");
+  }
+  const unknown = Object.keys(args).find((key) => !entry.parameters.includes(key));
+  if (unknown) throw compilationError("001044", `invalid argument '${unknown}' for function ${name}`);
+  return entry.run(context, args, receiver);
+}
+
+export function readTable(context: Context, parts: string[]): Table {
+  const { account } = context;
+  const name = parts.join(".");
+  if (name === "SNOWFLAKE.SNOWPARK_CONNECT.EXECUTION_HISTORY") {
+    context.useWarehouse();
+    const rows = account.jobs.map((job) => ({ ID: job.id, NAME: job.name, CREATED_ON: instant(job.createdAt) }));
+    return table("ID NAME CREATED_ON", rows);
+  }
+  if (name !== account.controls.eventTable || !account.holds("EVENT TABLE SELECT")) throw notFound("Object", name);
+  context.useWarehouse();
+  const rows = account.jobs.flatMap((job) => events(context, job));
+  return table("TIMESTAMP RESOURCE_ATTRIBUTES RECORD_TYPE RECORD_ATTRIBUTES VALUE", rows);
+}
