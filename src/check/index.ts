@@ -1,15 +1,35 @@
-import { readFile } from "node:fs/promises";
-import { relative } from "node:path";
-import { parseSource } from "./python/source.js";
+import { closest } from "../config/suggest.js";
+import { SnowsubmitError } from "../errors.js";
+import { Job } from "./facts/job.js";
+import { findingsOf } from "./findings.js";
+import { traceJob } from "./flow/trace.js";
+import { readShipment } from "./job/shipment.js";
+import { RULES } from "./rules/index.js";
+import type { Rule } from "./rules/rule.js";
 import type { CheckInput, Finding } from "./types.js";
 
 export type { CheckInput, Finding, SourceFile } from "./types.js";
 
-export async function checkJob({ app, cwd }: CheckInput): Promise<Finding[]> {
-  if (!app) return [];
-  const { text, faults } = await parseSource(await readFile(app));
-  return faults.map(({ start, message, fix = "Mend the syntax." }) => {
-    const line = text.slice(0, start).split("\n").length;
-    return { rule: "python-syntax", severity: "error", file: relative(cwd, app), line, column: 1, message, fix };
+function rulesExcept(ignored: string[]): Rule[] {
+  const ids = RULES.map(({ id }) => id);
+  const unknown = ignored.find((id) => !ids.includes(id));
+  if (unknown === undefined) return RULES.filter(({ id }) => !ignored.includes(id));
+  const meant = closest(unknown, ids) ?? ids.find((id) => unknown !== "" && id.startsWith(unknown));
+  throw new SnowsubmitError("USAGE", `There is no rule named ${JSON.stringify(unknown)} to ignore.`, {
+    hint: meant
+      ? `Did you mean ${meant}?`
+      : "A finding gives its rule's name in brackets, and docs/rules.md lists them all.",
   });
+}
+
+/** Finds what will fail, differ or crawl on Snowpark Connect, without running the job. */
+export async function checkJob(input: CheckInput): Promise<Finding[]> {
+  const rules = rulesExcept(input.ignore);
+  const shipment = await readShipment(input);
+  const job = new Job(input, shipment, traceJob(shipment));
+  input.signal?.throwIfAborted();
+  return findingsOf(
+    rules.map((rule) => ({ rule, reports: rule.find(job) })),
+    input.cwd,
+  );
 }

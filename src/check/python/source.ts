@@ -27,7 +27,7 @@ export function refusedSource(refusal: string): Source {
 
 /** Words without which a file cannot start to use Spark, or a platform built on it. */
 export const SPARK_WORDS =
-  /spark|awsglue|dbutils|pydeequ|graphframes|sedona|(?:from|import) (?:delta|dlt|glow)\b|^\s*display\(/im;
+  /pyspark|snowpark_connect|\bspark[.,:)]|awsglue|dbutils|\bdisplay(HTML)?\(|\bdlt\b|(from|import) (delta|pydeequ|graphframes|sparknlp|sedona|glow)\b/;
 
 async function parseAnew(bytes: Buffer): Promise<Source> {
   const [decoded, parse] = await Promise.all([decodeSource(bytes), loadParser()]);

@@ -1,0 +1,75 @@
+import { inputsOf } from "../flow/lineage.js";
+import type { Trace } from "../flow/trace.js";
+import type { Use } from "../flow/values.js";
+import type { Shipment } from "../job/shipment.js";
+import type { CheckInput } from "../types.js";
+import { compareVersions } from "../versions.js";
+import { type Query, queryOf } from "./queries.js";
+import { SETTERS, type Setting, settingsInSql, settingsOf } from "./settings.js";
+import { TRANSFERS, type Transfer, transferOf } from "./transfers.js";
+
+export function groupBy<Key, Item>(items: Iterable<Item>, keysOf: (item: Item) => Key[]): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    for (const key of keysOf(item)) {
+      const group = groups.get(key);
+      if (group) group.push(item);
+      else groups.set(key, [item]);
+    }
+  }
+  return groups;
+}
+
+/** All that is known of a job, arranged for the rules' questions. */
+export class Job {
+  readonly queries: Query[];
+  readonly settings: Setting[];
+  readonly transfers: Transfer[];
+  private readonly byId: Map<string, Use[]>;
+  private readonly byInput: Map<Use, Use[]>;
+  private readonly byKey: Map<string | undefined, Setting[]>;
+
+  constructor(
+    readonly input: CheckInput,
+    readonly shipment: Shipment,
+    readonly trace: Trace,
+  ) {
+    this.byId = groupBy(trace.uses, (use) => [use.id]);
+    this.byInput = groupBy(trace.uses, inputsOf);
+    this.queries = this.uses(["session#sql"]).flatMap((use) => queryOf(use) ?? []);
+    this.settings = [
+      ...input.conf.map(({ key, value, file, line }) => ({ key, value, place: { file, line } })),
+      ...this.uses(SETTERS).flatMap(settingsOf),
+      ...this.queries.flatMap(settingsInSql),
+    ];
+    this.byKey = groupBy(this.settings, ({ key }) => [key]);
+    const changed = this.setting("spark.sql.sources.default");
+    this.transfers = this.uses(TRANSFERS).map((use) => transferOf(use, changed ? changed.value : "parquet"));
+  }
+
+  uses(ids: string[] | RegExp): Use[] {
+    const wanted = Array.isArray(ids) ? ids : [...this.byId.keys()].filter((id) => ids.test(id));
+    return wanted.flatMap((id) => this.byId.get(id) ?? []);
+  }
+
+  /** The uses that take this one's result. */
+  consumersOf(use: Use): Use[] {
+    return this.byInput.get(use) ?? [];
+  }
+
+  /** The last setting of a key. With none, `undefined` finds a setting whose key is only known at run time. */
+  setting(key: string | undefined): Setting | undefined {
+    return this.byKey.get(key)?.at(-1);
+  }
+
+  /** Whether a switch is turned on anywhere, or set to something only known at run time. */
+  isOn(key: string): boolean {
+    return this.byKey.get(key)?.some(({ value }) => value?.toLowerCase() !== "false") ?? false;
+  }
+
+  /** Whether the server is at least this release. Unknown unless the job pins one. */
+  since(release: string): boolean | undefined {
+    const pinned = /^v?(\d+\.\d+(\.\d+)?)/.exec(this.input.serverVersion ?? "")?.[1];
+    return pinned === undefined ? undefined : compareVersions(pinned, release) >= 0;
+  }
+}

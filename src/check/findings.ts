@@ -1,0 +1,83 @@
+import { isAbsolute, relative, sep } from "node:path";
+import type { Place } from "./place.js";
+import type { Source } from "./python/source.js";
+import type { Report, Rule } from "./rules/rule.js";
+import { maskSecrets } from "./secrets.js";
+import type { Finding } from "./types.js";
+
+type Span = Extract<Place, { start: number }>;
+
+const DIRECTIVE = /snowsubmit:\s*ignore(?:\s*\[([^\]]*)\]|(?![\w[-]))/;
+const MAX_EXCERPT = 2000;
+const RANKS = { error: 2, warning: 1, hint: 0 };
+
+const lineStarts = new WeakMap<Source, number[]>();
+
+/** The line that holds an offset, counted from 1, and where it starts. */
+function lineAt(source: Source, offset: number): { line: number; from: number } {
+  const starts = lineStarts.get(source) ?? [0, ...Array.from(source.text.matchAll(/\n/g), ({ index }) => index + 1)];
+  lineStarts.set(source, starts);
+  let [low, high] = [0, starts.length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if ((starts[middle] ?? 0) <= offset) low = middle;
+    else high = middle - 1;
+  }
+  return { line: low + 1, from: starts[low] ?? 0 };
+}
+
+/** A comment silences its own line. Alone on a line, or on a statement's first or last, it covers that statement. */
+function isSilenced(rule: string, { module: { source }, start, node }: Span): boolean {
+  if (source.directives.length === 0) return false;
+  const lineOf = (offset: number) => lineAt(source, offset).line;
+  const statement = node?.closest(({ type }) => type.endsWith("_statement"));
+  const isSimple = statement && !statement.child("block");
+  const [own, first] = [lineOf(start), lineOf(statement?.start ?? start)];
+  const lines = isSimple ? [own, first, lineOf(statement.end)] : [own];
+  return source.directives.some((comment) => {
+    const directive = DIRECTIVE.exec(comment.text);
+    if (!directive || (directive[1] !== undefined && !directive[1].split(/[\s,]+/).includes(rule))) return false;
+    const { line, from } = lineAt(source, comment.start);
+    const standsAlone = source.text.slice(from, comment.start).trim() === "";
+    return standsAlone ? line + 1 === own || (isSimple && line + 1 === first) : lines.includes(line);
+  });
+}
+
+function position({ module: { source }, start, end }: Span): Pick<Finding, "line" | "column" | "excerpt"> {
+  const { line, from } = lineAt(source, start);
+  const head = source.text.slice(from, from + MAX_EXCERPT + 1);
+  const text = head.split("\n", 1)[0] ?? "";
+  if (text.length > MAX_EXCERPT) return { line, column: start - from + 1 };
+  const count = (part: string) => [...part].length;
+  const excerpt = { text: maskSecrets(text), length: count(text.slice(start - from, end - from)) };
+  return { line, column: count(text.slice(0, start - from)) + 1, excerpt };
+}
+
+function shownPath(file: string, cwd: string): string {
+  const inside = isAbsolute(file) ? relative(cwd, file) : file;
+  return inside.startsWith(`..${sep}`) || isAbsolute(inside) ? file : inside.replaceAll(sep, "/");
+}
+
+const byPlace = (a: Finding, b: Finding) =>
+  a.file === b.file ? a.line - b.line || a.column - b.column : a.file < b.file ? -1 : 1;
+
+/** The reports that no comment silences, in the order of their places. Code that runs twice is reported once. */
+export function findingsOf(results: { rule: Rule; reports: Report[] }[], cwd: string): Finding[] {
+  const findings = new Map<string, Finding>();
+  const shown = new Map<string, string>();
+  for (const { rule, reports } of results) {
+    for (const { place, isSure, severity: stated = rule.severity, message = rule.message, fix = rule.fix } of reports) {
+      const isSpan = "module" in place;
+      const path = isSpan ? place.module.entry.file : place.file;
+      const severity = stated === "error" && isSure === false ? "warning" : stated;
+      const key = [rule.id, path, isSpan ? place.start : place.line, message].join("\n");
+      const earlier = findings.get(key);
+      if ((earlier && RANKS[earlier.severity] >= RANKS[severity]) || (isSpan && isSilenced(rule.id, place))) continue;
+      const file = shown.get(path) ?? shownPath(path, cwd);
+      shown.set(path, file);
+      const where = isSpan ? position(place) : { line: place.line ?? 1, column: 1 };
+      findings.set(key, { rule: rule.id, severity, file, ...where, message, fix });
+    }
+  }
+  return [...findings.values()].sort(byPlace);
+}

@@ -1,0 +1,130 @@
+import type { Node } from "../python/node.js";
+import type { Activation } from "./activation.js";
+import { callDictMethod, callListMethod, evaluateEntries, evaluateItems } from "./collections.js";
+import { callFunction } from "./functions.js";
+import { classMember, inheritedMember, memberOf, sparkReceiver } from "./members.js";
+import { importModule } from "./names.js";
+import { callSparkValue, sparkMember, sparkResult } from "./spark-values.js";
+import { callStringMethod, spliced, stringValue } from "./strings.js";
+import {
+  type Arguments,
+  type ClassValue,
+  elementOf,
+  exactText,
+  FOREIGN,
+  type Instance,
+  isNone,
+  isSpark,
+  NO_ARGUMENTS,
+  openList,
+  textOf,
+  UNKNOWN,
+  type Value,
+  withoutHistory,
+} from "./values.js";
+
+export const EXITS = /^(sys\.exit|os\._exit|builtins\.(exit|quit|SystemExit))$/;
+
+const first = ({ args }: Arguments) => args[0] ?? UNKNOWN;
+const sameElements = (given: Arguments) => openList(elementOf(first(given)));
+
+/** The functions of the standard library through which Spark values and paths travel. */
+const STANDARD_FUNCTIONS = new Map<string, (given: Arguments, at: Activation) => Value>(
+  Object.entries({
+    "builtins.list": sameElements,
+    "builtins.sorted": sameElements,
+    "builtins.reversed": sameElements,
+    "builtins.enumerate": (given) =>
+      openList({ kind: "list", items: [FOREIGN, elementOf(first(given))], isOpen: false }),
+    "builtins.dict": ({ args, keywords, hasMore }) => ({
+      kind: "dict",
+      members: new Map(keywords),
+      isOpen: args.length > 0 || !!hasMore,
+    }),
+    "textwrap.dedent": first,
+    "typing.cast": ({ args }) => args[1] ?? UNKNOWN,
+    "functools.reduce": ({ args }) => withoutHistory(args[2] ?? elementOf(args[1] ?? UNKNOWN)),
+    "os.path.join": ({ args }) =>
+      args.every(exactText) || textOf(args[0])?.includes(":") ? stringValue(args.map(spliced).join("/")) : FOREIGN,
+    "importlib.import_module": (given, at) => {
+      const module = exactText(first(given));
+      return module ? importModule(module, at) : UNKNOWN;
+    },
+  } satisfies Record<string, (given: Arguments, at: Activation) => Value>),
+);
+
+function callExternal(name: string, given: Arguments, node: Node, at: Activation): Value {
+  const use = at.record(name, node, given);
+  if (EXITS.test(name)) {
+    const [code] = given.args;
+    const isFailure = code?.kind === "literal" && !isNone(code) && code.value !== 0;
+    // After a failing exit the job has failed either way, so what follows still "surely fails".
+    if (!isFailure) at.program.mayHaveExited = true;
+  }
+  return sparkResult(use, at) ?? STANDARD_FUNCTIONS.get(name)?.(given, at) ?? FOREIGN;
+}
+
+function instantiate(of: ClassValue, given: Arguments, node: Node, at: Activation): Value {
+  const self: Instance = { kind: "instance", of, members: new Map() };
+  const init = classMember(of, "__init__");
+  if (init?.kind === "function") {
+    callFunction({ ...init, self }, given, node, at);
+    return self;
+  }
+  for (const [position, field] of of.fields.entries()) {
+    // Inherited fields come first, so positions hold only for a class without bases of the job's own.
+    const byPosition = of.bases.some(({ kind }) => kind === "class") ? undefined : given.args[position];
+    const value = given.keywords.get(field) ?? byPosition;
+    if (value && value.kind !== "unknown" && value.kind !== "foreign") self.members.set(field, value);
+    else if (value || given.hasMore || of.bases[0])
+      self.members.set(field, withoutHistory(of.members.get(field) ?? UNKNOWN));
+  }
+  const finish = classMember(of, "__post_init__");
+  if (finish?.kind === "function") callFunction({ ...finish, self }, NO_ARGUMENTS, node, at);
+  return self;
+}
+
+export function call(callee: Value, given: Arguments, node: Node, at: Activation): Value {
+  switch (callee.kind) {
+    case "function":
+      return callFunction(callee, given, node, at);
+    case "class":
+      return instantiate(callee, given, node, at);
+    case "external":
+      return callExternal(callee.name, given, node, at);
+    case "spark":
+      return callSparkValue(callee, given, node, at);
+    default:
+      if (given.args.some((value) => isSpark(value)) || given.keywords.size > 0) at.record("@call", node, given);
+      return callee.kind === "foreign" ? FOREIGN : UNKNOWN;
+  }
+}
+
+const isKeyword = ({ type }: Node) => type === "keyword_argument" || type === "dictionary_splat";
+
+function evaluateArguments(list: Node, at: Activation): Arguments {
+  const nodes = list.type === "argument_list" ? list.children : [list];
+  if (nodes.length === 0) return NO_ARGUMENTS;
+  const hasKeywords = nodes.some(isKeyword);
+  const { items, isOpen } = evaluateItems(hasKeywords ? nodes.filter((node) => !isKeyword(node)) : nodes, at);
+  const named = hasKeywords ? evaluateEntries(nodes.filter(isKeyword), at) : undefined;
+  return { args: items, keywords: named?.members ?? NO_ARGUMENTS.keywords, hasMore: isOpen || named?.isOpen };
+}
+
+export function evaluateCall(node: Node, at: Activation): Value {
+  const target = node.at(0);
+  if (target.type !== "attribute") return call(at.evaluate(target), evaluateArguments(node.at(1), at), target, at);
+  const [object, name] = [target.at(0), target.at(1)];
+  const isSuper = object.source.startsWith("super(", object.start) && object.at(0).type === "identifier";
+  const owner = isSuper ? UNKNOWN : at.evaluate(object);
+  const given = evaluateArguments(node.at(1), at);
+  if (isSuper) return call(inheritedMember(name, at), given, name, at);
+  const receiver = sparkReceiver(owner, name, at);
+  if (receiver) return sparkMember(receiver, name.text, given, name, at);
+  if (owner.kind === "list") return callListMethod(owner, name.text, given);
+  if (owner.kind === "dict") return callDictMethod(owner, name.text, given, name, at);
+  const text = textOf(owner);
+  return text === undefined
+    ? call(memberOf(owner, name, at), given, name, at)
+    : callStringMethod(text, name.text, given);
+}

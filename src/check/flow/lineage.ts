@@ -1,0 +1,47 @@
+import { type Arguments, isSpark, type SparkType, type Use, type Value } from "./values.js";
+
+/** This keeps a question about one use from walking a whole large job. */
+const MAX_VISITED = 300;
+
+/** The member, function or class that a use names. */
+export const nameOf = ({ id }: Use) => id.slice(Math.max(id.lastIndexOf("#"), id.lastIndexOf(".")) + 1);
+
+export const originOf = (value: Value | undefined) => (value?.kind === "spark" ? value.origin : undefined);
+
+/** Every argument, with lists opened. */
+export function argumentsOf({ args, keywords }: Arguments): Value[] {
+  const all = keywords.size > 0 ? [...args, ...keywords.values()] : args;
+  return all.some(({ kind }) => kind === "list")
+    ? all.flatMap((value) => (value.kind === "list" ? value.items : value))
+    : all;
+}
+
+/** The uses whose results this one takes, as its receiver or as arguments. */
+export function inputsOf(use: Use, type?: SparkType): Use[] {
+  const inputs: Use[] = [];
+  for (const value of [use.receiver, ...argumentsOf(use)])
+    if (isSpark(value, type) && value.origin) inputs.push(value.origin);
+  return inputs;
+}
+
+/** The calls that led to a value, the latest first. */
+export function chainOf(value: Value | undefined): Use[] {
+  const chain: Use[] = [];
+  for (let use = originOf(value); use && chain.length < MAX_VISITED; use = use.receiver?.origin) chain.push(use);
+  return chain;
+}
+
+/** The starting uses, and all that `next` leads to from them. */
+export function reachable(start: Use[], next: (use: Use) => Use[]): Use[] {
+  const found = new Set(start);
+  for (const use of found) {
+    if (found.size > MAX_VISITED) break;
+    for (const other of next(use)) found.add(other);
+  }
+  return [...found];
+}
+
+/** All that went into a use, through values of any type or of one. */
+export function upstreamOf(use: Use, type?: SparkType): Use[] {
+  return reachable(inputsOf(use, type), (input) => inputsOf(input, type));
+}

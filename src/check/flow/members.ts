@@ -1,0 +1,70 @@
+import type { Module } from "../job/modules.js";
+import type { Node } from "../python/node.js";
+import type { Activation } from "./activation.js";
+import { moduleMember } from "./names.js";
+import { canonicalName, STATIC_VALUES, TELLTALE_MEMBERS } from "./spark-api.js";
+import { resultOf, sparkMember } from "./spark-values.js";
+import { type ClassValue, external, FOREIGN, NO_ARGUMENTS, type SparkValue, UNKNOWN, type Value } from "./values.js";
+
+/** Looks through the class, then its bases. */
+export function classMember(start: ClassValue, name: string): Value | undefined {
+  const classes = new Set([start]);
+  for (const { members, bases } of classes) {
+    if (members.has(name)) return members.get(name);
+    for (const base of bases) if (base.kind === "class") classes.add(base);
+  }
+  return undefined;
+}
+
+function usesOnlySparkFrames({ source: { imports } }: Module): boolean {
+  const has = (library: RegExp) => imports.some(({ module }) => library.test(module));
+  return has(/^pyspark\b/) && !has(/^(snowflake\.snowpark|sqlframe|duckdb)\b/);
+}
+
+/** The Spark value on which `node`, a member's name, is used, if the owner is one. */
+export function sparkReceiver(owner: Value, node: Node, at: Activation): SparkValue | undefined {
+  if (owner.kind === "spark") return owner;
+  if (owner.kind === "external") {
+    const type = STATIC_VALUES.get(owner.name);
+    return type && resultOf(at.record(owner.name, node), type);
+  }
+  if (owner.kind !== "unknown") return undefined;
+  // A file's `write` is called; a frame's is followed by another member.
+  const isWriter = node.text === "write" && node.parent?.parent?.type === "attribute";
+  const type = isWriter ? "frame" : TELLTALE_MEMBERS.get(node.text);
+  return type && usesOnlySparkFrames(at.module) ? { kind: "spark", type, isGuess: true } : undefined;
+}
+
+function objectMember(owner: Value, of: ClassValue, node: Node, at: Activation): Value {
+  const member = classMember(of, node.text) ?? UNKNOWN;
+  if (member.kind !== "function" || !member.owner || member.binding === "static") return member;
+  if (member.binding === "class") return { ...member, self: of };
+  if (owner.kind === "class") return member;
+  const bound = { ...member, self: owner };
+  return member.binding === "property" ? at.program.call(bound, NO_ARGUMENTS, node, at) : bound;
+}
+
+/** `super().name` */
+export function inheritedMember(node: Node, at: Activation): Value {
+  const { owner, self } = at.callee ?? {};
+  return owner && self ? objectMember(self, { ...owner, members: new Map() }, node, at) : UNKNOWN;
+}
+
+/** Reads the member that `node` names. */
+export function memberOf(owner: Value, node: Node, at: Activation): Value {
+  const name = node.text;
+  const receiver = sparkReceiver(owner, node, at);
+  if (receiver) return sparkMember(receiver, name, undefined, node, at);
+  switch (owner.kind) {
+    case "external":
+      return external(canonicalName(`${owner.name}.${name}`));
+    case "module":
+      return moduleMember(owner.key, name, at.program);
+    case "instance":
+      return owner.members.get(name) ?? objectMember(owner, owner.of, node, at);
+    case "class":
+      return objectMember(owner, owner, node, at);
+    default:
+      return owner.kind === "unknown" ? UNKNOWN : FOREIGN;
+  }
+}

@@ -1,0 +1,59 @@
+import type { Node } from "../python/node.js";
+import type { Activation } from "./activation.js";
+import { type Arguments, FOREIGN, HOLE, literal, UNKNOWN, type Value } from "./values.js";
+
+/** A string that is doubled again and again would otherwise fill the memory. */
+const MAX_LENGTH = 200_000;
+const ESCAPES: Record<string, string> = { n: "\n", t: "\t", r: "\r", "\n": "", "\\": "\\", "'": "'", '"': '"' };
+
+export const stringValue = (text: string): Value => (text.length > MAX_LENGTH ? UNKNOWN : literal(text));
+
+/** A value as it appears inside a string. */
+export function spliced(value: Value | undefined): string {
+  return value?.kind === "literal" && value.value !== null ? String(value.value) : HOLE;
+}
+
+function withoutEscapes(text: string): string {
+  if (!text.includes("\\")) return text;
+  return text.replace(/\\(x[\da-fA-F]{2}|u[\da-fA-F]{4}|.)/gs, (whole, code: string) =>
+    code.length > 1 ? String.fromCharCode(Number.parseInt(code.slice(1), 16)) : (ESCAPES[code] ?? whole),
+  );
+}
+
+const OPENING = /([a-zA-Z]*)("""|'''|"|')/y;
+
+export function evaluateString(node: Node, at: Activation): Value {
+  OPENING.lastIndex = node.start;
+  const [opening, prefix = "", quote = ""] = OPENING.exec(node.source) ?? [];
+  if (!opening) return UNKNOWN;
+  const read = (text: string) => (/r/i.test(prefix) ? text : withoutEscapes(text));
+  if (!/f/i.test(prefix)) return literal(read(node.source.slice(node.start + opening.length, node.end - quote.length)));
+  const parts = node.children.map((part) => {
+    if (part.type !== "interpolation") return read(part.text).replace(/([{}])\1/g, "$1");
+    const value = at.evaluate(part.at(0));
+    return part.children.length > 1 ? HOLE : spliced(value);
+  });
+  return stringValue(parts.join(""));
+}
+
+export function callStringMethod(text: string, name: string, { args, keywords }: Arguments): Value {
+  if (name === "strip") return args.length === 0 ? literal(text.trim()) : UNKNOWN;
+  if (name !== "format") return FOREIGN;
+  let next = 0;
+  return stringValue(
+    text.replace(/\{\{|\}\}|\{([^{}]*)\}/g, (whole, field?: string) => {
+      if (field === undefined) return whole.slice(1);
+      const position = /^([:!]|$)/.test(field) ? next++ : Number(field);
+      return /[:!]/.test(field) ? HOLE : spliced(args[position] ?? keywords.get(field));
+    }),
+  );
+}
+
+export function applyStringOperator(operator: string, left: Value, right: Value): Value | undefined {
+  const isText = (value: Value) => value.kind === "literal" && typeof value.value === "string";
+  if (operator === "+" && (isText(left) || isText(right))) return stringValue(spliced(left) + spliced(right));
+  if (operator !== "%" || !isText(left)) return undefined;
+  const values = right.kind === "list" ? [...right.items] : [right];
+  const fill = (field: string) => (field === "%%" ? "%" : [spliced(values.shift()), HOLE][field === "%s" ? 0 : 1]);
+  return stringValue(spliced(left).replace(/%(\(\w+\))?[-+#\d.]*[a-zA-Z%]/g, (field) => fill(field) ?? HOLE));
+}

@@ -1,0 +1,92 @@
+import type { ImportPath } from "../job/import-path.js";
+import type { Module } from "../job/modules.js";
+import type { Shipment } from "../job/shipment.js";
+import type { Node } from "../python/node.js";
+import { Activation, type Program } from "./activation.js";
+import { call } from "./calls.js";
+import { evaluate } from "./expressions.js";
+import { runUncalled } from "./functions.js";
+import { Memory } from "./memory.js";
+import { execute } from "./statements.js";
+import type { FunctionValue, Scope, Use, Value } from "./values.js";
+
+export interface Trace {
+  uses: Use[];
+  /** The modules that nest too deeply to be followed to their end. */
+  abandoned: Set<Module>;
+}
+
+/** Runs the job's code in the abstract: each branch and loop once, each function once for each shape of arguments. */
+class Tracer implements Program, Trace {
+  readonly path: ImportPath;
+  readonly uses: Use[] = [];
+  readonly abandoned = new Set<Module>();
+  readonly results = new Map<Node, Map<string, Value>>();
+  readonly stack: Node[] = [];
+  readonly defined: FunctionValue[] = [];
+  memory = new Memory();
+  mayHaveExited = false;
+  readonly evaluate = evaluate;
+  readonly execute = execute;
+  readonly call = call;
+  private readonly globals = new Map<Module, Scope>();
+  private readonly tasks: (() => void)[] = [];
+
+  constructor(private readonly shipment: Shipment) {
+    this.path = shipment.path;
+  }
+
+  /** Runs something that starts afresh, whatever branch asked for it. */
+  private apart(module: Module, action: () => void): void {
+    const { memory, mayHaveExited } = this;
+    const depth = this.stack.length;
+    [this.memory, this.mayHaveExited] = [new Memory(), false];
+    try {
+      action();
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      this.abandoned.add(module);
+    }
+    [this.memory, this.mayHaveExited, this.stack.length] = [memory, mayHaveExited, depth];
+  }
+
+  private run(module: Module): Scope {
+    const known = this.globals.get(module);
+    if (known) return known;
+    const scope = { variables: new Map() };
+    this.globals.set(module, scope);
+    this.apart(module, () =>
+      new Activation(this, module, scope, { isSure: module.isSure }).execute(module.source.tree()),
+    );
+    return scope;
+  }
+
+  later(module: Module, task: () => void): void {
+    this.tasks.push(() => this.apart(module, task));
+  }
+
+  globalsOf(key: string): Scope | undefined {
+    const entry = this.path.get(key)?.entry;
+    const module = entry && this.shipment.modules.get(entry);
+    return module && this.run(module);
+  }
+
+  runAll(): void {
+    for (const module of this.shipment.modules.values()) if (module.touchesSpark) this.run(module);
+    const instances = new Map<Value, Value>();
+    // Last defined first: callers tend to follow what they call, and they know its arguments.
+    for (;;) {
+      while (this.tasks.length > 0) for (const task of this.tasks.splice(0)) task();
+      const next = this.defined.pop();
+      if (!next) return;
+      if (!next.module.touchesSpark || this.results.has(next.node)) continue;
+      this.apart(next.module, () => runUncalled(next, this, instances));
+    }
+  }
+}
+
+export function traceJob(shipment: Shipment): Trace {
+  const tracer = new Tracer(shipment);
+  tracer.runAll();
+  return tracer;
+}

@@ -1,0 +1,30 @@
+import { caching } from "./caching.js";
+import { classic } from "./classic.js";
+import { formats } from "./formats.js";
+import { libraries } from "./libraries.js";
+import { options } from "./options.js";
+import { packaging } from "./packaging.js";
+import { paths } from "./paths.js";
+import { properties } from "./properties.js";
+import type { Family, Rule } from "./rule.js";
+import { semantics } from "./semantics.js";
+import { speed } from "./speed.js";
+import { sql } from "./sql.js";
+import { udfs } from "./udfs.js";
+
+export const FAMILIES: Family[] = [
+  classic,
+  libraries,
+  formats,
+  options,
+  paths,
+  udfs,
+  sql,
+  semantics,
+  speed,
+  caching,
+  properties,
+  packaging,
+];
+
+export const RULES: Rule[] = FAMILIES.flatMap(({ rules }) => rules);

@@ -1,0 +1,177 @@
+import type { Job } from "../facts/job.js";
+import { argumentsOf, nameOf, originOf, upstreamOf } from "../flow/lineage.js";
+import { ACTIONS, functions, members, WRITES } from "../flow/spark-api.js";
+import { functionAmong } from "../flow/spark-values.js";
+import { argument, textOf, type Use, type Value } from "../flow/values.js";
+import { PLATFORM_LIBRARIES, RUNTIME, STANDARD_LIBRARY, seemsToProvide } from "../job/known-modules.js";
+import { anyOf, type Family, onTransfer, onUse } from "./rule.js";
+
+export const UDF_MAKERS = functions("udf pandas_udf");
+export const UDF_PACKAGES = "snowpark.connect.udf.packages";
+export const listedPackages = (list: string) => list.split(/[\s,[\]"']+/).filter((item) => /^[a-z]/i.test(item));
+
+const RUNS_A_QUERY = [...members("frame", ACTIONS), ...members("writer", WRITES)];
+
+/** The package that a use inside a UDF needs, unless the sandbox or the job's own files provide it. */
+function neededPackage(use: Use, { shipment }: Job): string | undefined {
+  const name = use.id === "@import" ? textOf(use.args[0]) : use.id;
+  const top = /^(\w+)(\.|$)/.exec(name ?? "")?.[1];
+  if (!top || /^(pandas|numpy)$/.test(top) || shipment.path.get(top)) return undefined;
+  return [STANDARD_LIBRARY, RUNTIME, PLATFORM_LIBRARIES].some((known) => known.has(top)) ? undefined : top;
+}
+
+function findUnlistedPackages(job: Job) {
+  const setting = job.setting(UDF_PACKAGES);
+  if (job.input.local || (setting && setting.value === undefined)) return [];
+  const listed = listedPackages(setting?.value ?? "").map((item) => item.replace(/[<>=!~].*/, ""));
+  return onUse(/^(@import$|[\w.]+$)/, (use) => {
+    const needed = use.udf && neededPackage(use, job);
+    if (!needed || listed.some((name) => seemsToProvide(name, needed))) return false;
+    return { at: use.udf, message: `This UDF uses \`${needed}\`, which its sandbox lacks unless it is listed.` };
+  })(job);
+}
+
+function hasInterval(value: Value | undefined): boolean {
+  const origin = originOf(value);
+  if (!origin) return /(^|[\s:<])interval\s+(year|month|day|hour|minute|second)/i.test(textOf(value) ?? "");
+  return [origin, ...upstreamOf(origin)].some(({ id }) => /^pyspark\.\w+IntervalType$/.test(id));
+}
+
+/** Series in and one value out, or the older way of saying so. */
+function isAggregate(use: Use): boolean {
+  const node = functionAmong(use)?.node;
+  const returns = node?.child("type")?.text;
+  const isPandas = [use, use.receiver?.origin].some((maker) => maker && nameOf(maker) === "pandas_udf");
+  return (
+    argumentsOf(use).some((value) => value.kind === "external" && value.name.endsWith(".GROUPED_AGG")) ||
+    (isPandas && /^(float|int|str|bool)$/.test(returns ?? "") && /Series/.test(node?.child("parameters")?.text ?? ""))
+  );
+}
+
+export const udfs: Family = {
+  title: "UDFs",
+  rules: [
+    {
+      id: "udf-package",
+      severity: "warning",
+      message: "A UDF runs in a sandbox that has only the packages listed for it, whatever the job installs.",
+      fix: `List it in ${UDF_PACKAGES}. If Anaconda lacks it, set snowpark.connect.artifact_repository too.`,
+      evidence: "guide:udfs",
+      find: findUnlistedPackages,
+      bad: "import yaml\nparse = F.udf(lambda text: str(yaml.safe_load(text)))",
+      good: {
+        code: "import yaml\nparse = F.udf(lambda text: str(yaml.safe_load(text)))",
+        conf: { [UDF_PACKAGES]: "[pyyaml==6.0.2]" },
+      },
+    },
+    {
+      id: "artifact-wheel",
+      severity: "error",
+      message: "A wheel cannot be added as an artifact.",
+      fix: "Ship the package as a .zip.",
+      evidence: "guide:udfs",
+      find: onUse(
+        members("session", "addArtifact addArtifacts"),
+        (use) => use.keywords.has("pyfile") && use.args.some((path) => textOf(path)?.endsWith(".whl")),
+      ),
+      bad: 'spark.addArtifacts("tools-1.0-py3-none-any.whl", pyfile=True)',
+      good: 'spark.addArtifacts("tools.zip", pyfile=True)',
+    },
+    {
+      id: "udf-in-lambda",
+      severity: "warning",
+      message: "Snowflake cannot call a UDF inside the lambda of an array or map function.",
+      fix: "Explode the collection, apply the UDF, and group again.",
+      evidence: "tooling",
+      find: onUse(["udf#call", ...functions("bit_count")], (use) => use.higherOrder !== undefined),
+      bad: 'shout = F.udf(str.upper)\ndf.select(F.transform("tags", lambda tag: shout(tag)))',
+      good: 'df.select(F.transform("tags", lambda tag: F.upper(tag)))',
+    },
+    {
+      id: "nested-lambda-capture",
+      severity: "warning",
+      message: "An inner lambda cannot read the parameter of the lambda around it.",
+      fix: "Pair the outer value with each element first, with `arrays_zip` and `array_repeat`.",
+      evidence: "source",
+      find: onUse(["@element"], (element, job) =>
+        job
+          .consumersOf(element)
+          .map((use) => use.higherOrder && use.higherOrder !== element.higherOrder && { at: use }),
+      ),
+      bad: 'df.select(F.transform("xs", lambda x: F.filter("ys", lambda y: y > x)))',
+      good: 'df.select(F.transform("rows", lambda row: F.filter(row, lambda y: y > 0)))',
+    },
+    {
+      id: "array-sort-comparator",
+      severity: "warning",
+      message: "`array_sort` takes no comparator on Snowflake.",
+      fix: "Put the sort key first in a struct, and sort those.",
+      evidence: "tooling",
+      find: onUse(functions("array_sort"), (use) => functionAmong(use) !== undefined),
+      bad: 'df.select(F.array_sort("scores", lambda a, b: b - a))',
+      good: 'df.select(F.sort_array("scores", asc=False))',
+    },
+    {
+      id: "udf-aggregate",
+      severity: "warning",
+      message: "User-defined aggregates may not run on Snowpark Connect.",
+      fix: "Use a built-in aggregate, or `applyInPandas`.",
+      evidence: "guide:limitations",
+      find: anyOf(onUse(["registry#registerJavaUDAF"]), onUse([...UDF_MAKERS, "udf#decorate"], isAggregate)),
+      bad: 'import pandas as pd\n@F.pandas_udf("double")\ndef middle(values: pd.Series) -> float:\n    return values.median()',
+      good: 'df.agg(F.median("id"))',
+    },
+    {
+      id: "udf-late-binding",
+      severity: "warning",
+      message: "A UDF reads this variable, and takes its value when the query runs, not when the UDF was made.",
+      fix: "Make the UDF in a function that takes the value as a parameter.",
+      evidence: "guide:limitations",
+      find: (job) => {
+        const last = job.uses(RUNS_A_QUERY).reduce((latest, { order }) => Math.max(latest, order), -1);
+        return onUse(["@rebind"], (use) => !use.udf && use.order < last)(job);
+      },
+      bad: 'rate = 2\nscaled = df.select(F.udf(lambda n: n * rate, "long")("id"))\nrate = 3\nscaled.show()',
+      good: 'def times(rate):\n    return F.udf(lambda n: n * rate, "long")\ndf.select(times(2)("id")).show()',
+    },
+    {
+      id: "udf-writes-file",
+      severity: "warning",
+      message: "A file that a UDF writes is thrown away with its sandbox.",
+      fix: "Return the data, and write the frame.",
+      evidence: "tooling",
+      find: onUse(["builtins.open"], (use) => use.udf && /[wax]/.test(textOf(argument(use, 1, "mode")) ?? "")),
+      bad: '@F.udf\ndef save(name):\n    with open("/tmp/names.txt", "a") as out:\n        out.write(name)',
+      good: 'df.select("name").write.text("@out/names/")',
+    },
+    {
+      id: "udf-interval",
+      severity: "warning",
+      message: "Interval types work neither in UDFs nor in the schemas of CSV and JSON files.",
+      fix: "Use a number or a string, and convert it with column expressions.",
+      evidence: "guide:limitations",
+      find: anyOf(
+        onUse([...UDF_MAKERS, "registry#register"], (use) => argumentsOf(use).some(hasInterval)),
+        onTransfer(({ format = "", step }) => {
+          const at = /^(csv|json)$/.test(format) ? step("schema") : undefined;
+          return at && hasInterval(at.keywords.get("schema") ?? at.args[0]) && { at };
+        }),
+      ),
+      bad: "from pyspark.sql.types import DayTimeIntervalType\nage = F.udf(lambda a, b: a - b, DayTimeIntervalType())",
+      good: 'age = F.udf(lambda a, b: (a - b).total_seconds(), "double")',
+    },
+    {
+      id: "udtf-compat",
+      severity: "hint",
+      message: "A table function follows Snowflake's rules for nulls and types by default, not Spark's.",
+      fix: "Set snowpark.connect.udtf.compatibility_mode to true.",
+      evidence: "guide:udfs",
+      find: onUse(functions("udtf"), (_, job) => !job.isOn("snowpark.connect.udtf.compatibility_mode")),
+      bad: '@F.udtf(returnType="n: int")\nclass One:\n    def eval(self):\n        yield (1,)',
+      good: {
+        code: '@F.udtf(returnType="n: int")\nclass One:\n    def eval(self):\n        yield (1,)',
+        conf: { "snowpark.connect.udtf.compatibility_mode": "true" },
+      },
+    },
+  ],
+};

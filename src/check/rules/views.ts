@@ -1,0 +1,35 @@
+import { groupBy, type Job } from "../facts/job.js";
+import { queryOf, tablesIn } from "../facts/queries.js";
+import { reachable, upstreamOf } from "../flow/lineage.js";
+import { members, TEMP_VIEWS } from "../flow/spark-api.js";
+import { exactText, type Use } from "../flow/values.js";
+import { type Finder, onUse } from "./rule.js";
+
+export const viewNameOf = (use: Use) => exactText(use.args[0] ?? [...use.keywords.values()][0])?.toLowerCase();
+export const VIEW_MAKERS = members("frame", TEMP_VIEWS);
+
+/** The uses that read a view or table, by its name. */
+function readersByName(job: Job): Map<string | undefined, Use[]> {
+  return groupBy(job.uses(["session#sql", "session#table", "reader#table"]), (use) => {
+    const query = use.id === "session#sql" && queryOf(use);
+    return query ? tablesIn(query) : [viewNameOf(use)];
+  });
+}
+
+/** Finds the changes to a view that reach a frame made before them, since frames name their views and do not hold them. */
+export function onChangedView(changes: string[]): Finder {
+  return (job) => {
+    if (job.uses(changes).length === 0) return [];
+    const readers = readersByName(job);
+    const consumers = (use: Use) => job.consumersOf(use).filter(({ id }) => !/#(cache|persist)$/.test(id));
+    return onUse(changes, (change) => {
+      const name = viewNameOf(change);
+      const earlier = (name && readers.get(name)) || [];
+      const stale = earlier.filter(({ order }) => order < change.order);
+      if (stale.length === 0) return false;
+      if (upstreamOf(change).some((use) => stale.includes(use))) return true;
+      const frames = (use: Use) => (use.id.startsWith("result#") ? [] : consumers(use));
+      return reachable(stale, frames).some(({ order, id }) => order > change.order && id.startsWith("frame#"));
+    })(job);
+  };
+}

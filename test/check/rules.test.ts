@@ -1,0 +1,96 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { rulesDocument } from "../../scripts/generate-rules-doc.js";
+import { RULES } from "../../src/check/rules/index.js";
+import type { Example } from "../../src/check/rules/rule.js";
+import type { Files } from "../support/folders.js";
+import { check, PRELUDE, verdicts, zipOf } from "./support.js";
+
+async function checkExample(example: Example) {
+  const job = typeof example === "string" ? { code: example } : example;
+  const { code = "", conf = {}, archives = {}, requirements, requirementsMode, ...flags } = job;
+  const files: Files = { "app.py": `${PRELUDE}${code}\n`, "requirements.txt": requirements ?? "" };
+  for (const [name, content] of Object.entries(archives)) files[name] = await zipOf(content);
+  return check(files, (folder) => ({
+    ...flags,
+    conf: Object.entries(conf).map(([key, value]) => ({ key, value, file: "--conf", line: 1 })),
+    requirements: requirements
+      ? { file: join(folder, "requirements.txt"), mode: requirementsMode ?? "bundle" }
+      : undefined,
+  }));
+}
+
+describe.each(RULES.filter((rule) => rule.bad))("$id", ({ id, severity, bad, good }) => {
+  test(`reports its bad example as ${severity}, and passes its good one`, async () => {
+    const found = (await checkExample(bad as Example)).filter(({ rule }) => rule === id);
+    expect(found.map((finding) => finding.severity)).toContain(severity);
+    const rest = await checkExample(good as Example);
+    expect(rest.filter((finding) => finding.rule === id || finding.severity !== "hint")).toEqual([]);
+  });
+});
+
+test("ids are unique, and only the rules on unreadable bytes lack examples", () => {
+  expect(new Set(RULES.map(({ id }) => id)).size).toBe(RULES.length);
+  const bare = RULES.filter(({ bad, good }) => !bad || !good).map(({ id }) => id);
+  expect(bare).toEqual(["zip-compression", "damaged-archive", "unchecked-file"]);
+});
+
+test("docs/rules.md is up to date (run: npx tsx scripts/generate-rules-doc.ts)", () => {
+  expect(readFileSync("docs/rules.md", "utf8")).toBe(rulesDocument());
+});
+
+test.each([
+  "spark.stop()",
+  "rows = list(df.toLocalIterator())",
+  'df.write.insertInto("people")',
+  'spark.catalog.createTable("people", schema=df.schema)',
+  'df.groupBy("id").cogroup(df.groupBy("id")).applyInPandas(lambda a, b: a, "id long")',
+  'df.write.mode("errorifexists").csv("@out/x/")',
+  'df.write.mode("append").option("escape", "\\"").csv("@out/x/")',
+  'df.write.mode("ignore").saveAsTable("people")',
+  'spark.read.format("snowflake").load()\nspark.read.format("net.snowflake.spark.snowflake").load()',
+  'spark.read.option("mergeSchema", True).option("recursiveFileLookup", True).parquet("@raw/x/")',
+  'spark.read.format("iceberg").option("snapshot-id", 1).load("a.b.c")',
+  'df.select(F.coalesce("id", F.lit(1)))',
+  "from pyspark import SparkConf, SparkContext, StorageLevel, RDD\ndef f(sc: SparkContext) -> RDD: ...\nSparkConf()",
+  'def each(batches):\n    yield from batches\ndf.mapInArrow(each, "id long")',
+  'spark.sql("SELECT * FROM json.`@raw/x/`")',
+  `spark.sql("SELECT 'a; b', qualify, t.qualify AS q, \`x;y\` FROM t qualify WHERE (qualify > 1) -- QUALIFY f(; x\\n;")`,
+  'spark.sql("SELECT * FROM a JOIN delta USING (id)")',
+  'spark.conf.set("snowpark.connect.sql.passthrough", True)\nspark.sql("SELECT ZEROIFNULL(x) FROM t")',
+  'spark.conf.set("spark.sql.session.timeZone", "UTC")\nspark.conf.set("spark.sql.session.timeZone", "-08:00")',
+  'from pyspark.sql.types import *\nStructType([StructField("a", IntegerType())])',
+  'from pyspark.sql import Window as W\nF.sum("id").over(W.rowsBetween(W.unboundedPreceding, W.unboundedFollowing))',
+  'df.select(F.regexp_extract("name", r"\\(?=[*+]\\++", 0))',
+  'from pyspark.errors import AnalysisException\ntry:\n    spark.table("t").schema\nexcept AnalysisException:\n    pass',
+  'df.createOrReplaceTempView("t")\nspark.table("t").show()\ndf.limit(1).createOrReplaceTempView("t")\nspark.table("t").show()',
+  'import sys\nspark.read.csv(sys.argv[1])\ndf.write.parquet(f"{sys.argv[2]}/out")',
+  'import sys\ndf.write.format(sys.argv[1]).save("@out/x/")',
+])("says nothing against what works: %s", async (code) => {
+  expect(await verdicts(code)).toEqual([]);
+});
+
+test.each([
+  ['df.write.mode("ignore").csv("@o/")', "save-mode-ignore", ["error", "warning", undefined]],
+  ['df.coalesce(1).write.json("@o/")', "single-file-output", [undefined, "warning", "warning"]],
+  ['df.write.csv("@o/", compression="zstd")', "write-compression", [undefined, "warning", "error"]],
+  ['spark.read.option("rowsToInferSchema", 9).json("@r/")', "rows-to-infer-schema", [undefined, "warning", "error"]],
+  ['spark.read.csv("@r/", comment="#")', "ignored-option", ["warning", "warning", undefined]],
+  ['spark.read.csv("@r/*.csv")', "glob-path", [undefined, "warning", "warning"]],
+])("%s follows the server's version: 1.50, unpinned, 1.51", async (code, rule, severities) => {
+  const found = await Promise.all(
+    ["1.50.0", "latest", "1.51.0"].map((serverVersion) => verdicts(code, { serverVersion })),
+  );
+  expect(found).toEqual(severities.map((severity) => (severity ? [`${severity} ${rule}`] : [])));
+});
+
+test("rules on where data lives know about --local, --files and a mounted stage", async () => {
+  const read = (path: string) => `spark.read.csv("${path}")`;
+  expect(await verdicts(read("rates.csv"))).toEqual(["warning local-path"]);
+  expect(await verdicts(read("rates.csv"), { files: ["rates.csv"] })).toEqual([]);
+  expect(await verdicts(read("/app/rates.csv"), { files: ["rates.csv"] })).toEqual([]);
+  expect(await verdicts(read("/app/data/rates.csv"), { stage: "@data" })).toEqual([]);
+  expect(await verdicts(read("C:/data/rates.csv"))).toEqual(["error foreign-filesystem"]);
+  expect(await verdicts(read("C:/data/rates.csv"), { local: true })).toEqual([]);
+});

@@ -1,0 +1,55 @@
+import { readdirSync } from "node:fs";
+import { join, relative, sep } from "node:path";
+import { buffer } from "node:stream/consumers";
+import { ZipArchive } from "archiver";
+import { type CheckInput, checkJob, type Finding } from "../../src/check/index.js";
+import { type Files, folderWith } from "../support/folders.js";
+
+/** What a rule's examples take for granted, on one line so that their own lines start at 2. */
+export const PRELUDE = [
+  "from pyspark.sql import SparkSession, functions as F",
+  "spark = SparkSession.builder.getOrCreate()",
+  'df = spark.createDataFrame([(1, "Ada"), (2, "Alan")], "id long, name string")\n',
+].join("; ");
+
+export async function zipOf(files: Files) {
+  const zip = new ZipArchive();
+  for (const [name, content] of Object.entries(files)) zip.append(Buffer.from(content), { name });
+  const [bytes] = await Promise.all([buffer(zip), zip.finalize()]);
+  return bytes;
+}
+
+/** Checks a real folder as a job would ship it: app.py is the app, if there is one, and archives go by extension. */
+export function check(files: Files, more: Partial<CheckInput> | ((folder: string) => Partial<CheckInput>) = {}) {
+  const cwd = folderWith(files);
+  const paths = readdirSync(cwd, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => join(entry.parentPath, entry.name));
+  return checkJob({
+    app: "app.py" in files ? join(cwd, "app.py") : undefined,
+    modules: paths.map((path) => ({ path, name: relative(cwd, path).replaceAll(sep, "/") })),
+    archives: paths.filter((path) => path.endsWith(".zip")),
+    wheels: paths.filter((path) => path.endsWith(".whl")),
+    files: [],
+    conf: [],
+    hasExternalAccess: false,
+    hasUnseenCode: false,
+    local: false,
+    pythonVersion: "3.11",
+    ignore: [],
+    cwd,
+    ...(typeof more === "function" ? more(cwd) : more),
+  });
+}
+
+/** Errors and warnings, as "file:line severity rule". */
+export function brief(findings: Finding[]) {
+  return findings
+    .filter(({ severity }) => severity !== "hint")
+    .map(({ file, line, severity, rule }) => `${file}:${line} ${severity} ${rule}`);
+}
+
+/** The errors and warnings of an app that starts with the prelude, as "severity rule". */
+export async function verdicts(code: string, more: Partial<CheckInput> = {}) {
+  return brief(await check({ "app.py": `${PRELUDE}${code}\n` }, more)).map((line) => line.replace(/^\S+ /, ""));
+}
