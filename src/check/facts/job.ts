@@ -1,6 +1,7 @@
 import { inputsOf } from "../flow/lineage.js";
 import type { Trace } from "../flow/trace.js";
 import type { Use } from "../flow/values.js";
+import { groupBy } from "../group-by.js";
 import type { Shipment } from "../job/shipment.js";
 import type { CheckInput } from "../types.js";
 import { compareVersions } from "../versions.js";
@@ -8,25 +9,13 @@ import { type Query, queryOf } from "./queries.js";
 import { SETTERS, type Setting, settingsInSql, settingsOf } from "./settings.js";
 import { TRANSFERS, type Transfer, transferOf } from "./transfers.js";
 
-export function groupBy<Key, Item>(items: Iterable<Item>, keysOf: (item: Item) => Key[]): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    for (const key of keysOf(item)) {
-      const group = groups.get(key);
-      if (group) group.push(item);
-      else groups.set(key, [item]);
-    }
-  }
-  return groups;
-}
-
 /** All that is known of a job, arranged for the rules' questions. */
 export class Job {
   readonly queries: Query[];
   readonly settings: Setting[];
   readonly transfers: Transfer[];
   private readonly byId: Map<string, Use[]>;
-  private readonly byInput: Map<Use, Use[]>;
+  private byInput: Map<Use, Use[]> | undefined;
   private readonly byKey: Map<string | undefined, Setting[]>;
 
   constructor(
@@ -35,7 +24,6 @@ export class Job {
     readonly trace: Trace,
   ) {
     this.byId = groupBy(trace.uses, (use) => [use.id]);
-    this.byInput = groupBy(trace.uses, inputsOf);
     this.queries = this.uses(["session#sql"]).flatMap((use) => queryOf(use) ?? []);
     this.settings = [
       ...input.conf.map(({ key, value, file, line }) => ({ key, value, place: { file, line } })),
@@ -49,11 +37,12 @@ export class Job {
 
   uses(ids: string[] | RegExp): Use[] {
     const wanted = Array.isArray(ids) ? ids : [...this.byId.keys()].filter((id) => ids.test(id));
-    return wanted.flatMap((id) => this.byId.get(id) ?? []);
+    return ([] as Use[]).concat(...wanted.map((id) => this.byId.get(id) ?? []));
   }
 
   /** The uses that take this one's result. */
   consumersOf(use: Use): Use[] {
+    this.byInput ??= groupBy(this.trace.uses, inputsOf);
     return this.byInput.get(use) ?? [];
   }
 

@@ -23,6 +23,8 @@ const MAX_ITEMS = 1000;
 
 /** Evaluates items that may be `*more`. */
 export function evaluateItems(nodes: Node[], at: Activation): List {
+  if (!nodes.some(({ type }) => type === "list_splat"))
+    return { kind: "list", items: nodes.map((node) => at.evaluate(node)), isOpen: false };
   const list: List = { kind: "list", items: [], isOpen: false };
   for (const node of nodes) {
     const isSplat = node.type === "list_splat";

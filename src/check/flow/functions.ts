@@ -69,7 +69,7 @@ function bindParameters(callee: FunctionValue, given: Arguments | undefined, at:
 
 /** Calling one of these runs none of its body. */
 function isDeferred({ node }: FunctionValue): boolean {
-  return node.source.startsWith("async", node.start) || /^\s*(\w+ = )?yield\b/m.test(node.text);
+  return node.source.startsWith("async", node.start) || /\byield\b/.test(node.text);
 }
 
 /** Traces the body whether or not it has been traced before. */

@@ -71,10 +71,25 @@ const MEMBERS: Record<SparkType, Results> = {
 
 const MEMBER_TYPES = new Map(Object.entries(MEMBERS).flatMap(([type, results]) => [...byName(results, `${type}#`)]));
 
-export function memberType(type: SparkType, name: string, isCalled: boolean): SparkType {
-  const listed = MEMBER_TYPES.get(`${type}#${name}`);
-  if (listed) return listed;
-  return type === "frame" && !isCalled ? "column" : (MEMBER_TYPES.get(`${type}#*`) ?? "result");
+interface Member {
+  id: string;
+  whenCalled: SparkType;
+  whenRead: SparkType;
+}
+
+/** A job uses the same few members many thousands of times. */
+const seenMembers: Partial<Record<SparkType, Map<string, Member>>> = {};
+const MAX_SEEN = 2000;
+
+export function memberOfType(type: SparkType, name: string): Member {
+  seenMembers[type] ??= new Map();
+  const seen = seenMembers[type].get(name);
+  if (seen) return seen;
+  const id = `${type}#${name}`;
+  const whenCalled = MEMBER_TYPES.get(id) ?? MEMBER_TYPES.get(`${type}#*`) ?? "result";
+  const member = { id, whenCalled, whenRead: type === "frame" && !MEMBER_TYPES.has(id) ? "column" : whenCalled };
+  if (seenMembers[type].size < MAX_SEEN) seenMembers[type].set(name, member);
+  return member;
 }
 
 /** What a class in an annotation stands for, which is also what calling it gives. */

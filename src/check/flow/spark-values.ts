@@ -2,7 +2,7 @@ import type { Node } from "../python/node.js";
 import type { Activation } from "./activation.js";
 import { parameterName, parametersOf, runFunction } from "./functions.js";
 import { scopeHolding } from "./names.js";
-import { FUNCTIONS, factoryType, HIGHER_ORDER, memberType } from "./spark-api.js";
+import { FUNCTIONS, factoryType, HIGHER_ORDER, memberOfType } from "./spark-api.js";
 import {
   type Arguments,
   FOREIGN,
@@ -63,8 +63,9 @@ export function sparkMember(
   node: Node,
   at: Activation,
 ): Value {
-  const use = at.record(`${receiver.type}#${name}`, node, given, receiver);
-  const type = memberType(receiver.type, name, given !== undefined);
+  const { id, whenCalled, whenRead } = memberOfType(receiver.type, name);
+  const use = at.record(id, node, given, receiver);
+  const type = given ? whenCalled : whenRead;
   if (type === receiver.type && CHANGES_IN_PLACE.has(type)) {
     receiver.steps = [...(receiver.steps ?? []), use];
     return receiver;

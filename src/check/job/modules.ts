@@ -1,7 +1,8 @@
 import { setImmediate } from "node:timers/promises";
 import { messageOf } from "../../errors.js";
+import { groupBy } from "../group-by.js";
 import { type Import, joinModule } from "../python/import-list.js";
-import { MAX_SOURCE_BYTES, parseSource, refusedSource, type Source, SPARK_WORDS } from "../python/source.js";
+import { MAX_SOURCE_BYTES, parseSources, type Source, SPARK_WORDS } from "../python/source.js";
 import type { Entry } from "./bundle.js";
 import type { Importable, ImportPath } from "./import-path.js";
 
@@ -15,7 +16,13 @@ export interface Module {
   isSure: boolean;
   /** It uses Spark, or imports a module that does. */
   touchesSpark: boolean;
-  importers: Module[];
+}
+
+/** An import of one of the job's modules by another. */
+interface Link {
+  from: Entry;
+  to: Entry;
+  isSure: boolean;
 }
 
 export interface Damage {
@@ -36,6 +43,7 @@ export function loadedBy({ module, name }: Import, importer: Entry, path: Import
 export class ModuleLoader {
   readonly modules = new Map<Entry, Module>();
   readonly damage: Damage[] = [];
+  private links: Link[] = [];
   private unpackedBytes = 0;
   private nextPause = 0;
 
@@ -61,52 +69,57 @@ export class ModuleLoader {
     return bytes;
   }
 
-  private async add(entry: Entry, bytes: Buffer | string): Promise<Module> {
-    const source = typeof bytes === "string" ? refusedSource(bytes) : await parseSource(bytes);
-    const module = { entry, source, isScript: false, isSure: false, touchesSpark: false, importers: [] };
-    this.modules.set(entry, module);
-    return module;
-  }
-
-  private async followImports(start: Module): Promise<void> {
-    const pending = new Set([start]);
-    for (const module of pending) {
-      for (const item of module.source.imports) {
-        for (const { entry, isOwn } of loadedBy(item, module.entry, this.path)) {
-          if (!entry || !isOwn) continue;
-          const known = this.modules.get(entry);
-          const imported = known ?? (await this.add(entry, await this.read(entry)));
-          imported.importers.push(module);
-          const becomesSure = module.isSure && item.runs === "always" && !imported.isSure;
-          if (becomesSure) imported.isSure = true;
-          if (becomesSure) pending.delete(imported);
-          if (becomesSure || !known) pending.add(imported);
-        }
-      }
-    }
-  }
-
-  /** A script, and all that it imports. */
-  async loadScripts(entries: Entry[]): Promise<void> {
-    const scripts: Module[] = [];
-    for (const entry of entries) {
-      scripts.push(Object.assign(await this.add(entry, await this.read(entry)), { isScript: true, isSure: true }));
-    }
-    for (const script of scripts) await this.followImports(script);
-  }
-
-  /** No import names these, but one built at run time may. Only those that speak of Spark are worth a parse. */
-  async loadTheRest(): Promise<void> {
-    for (const { entry, isOwn } of this.path.all()) {
-      if (!entry || !isOwn || this.modules.has(entry)) continue;
+  private async add(entries: Entry[], isWanted: (bytes: Buffer) => boolean = () => true): Promise<Module[]> {
+    const contents = new Map<Entry, Buffer | string>();
+    for (const entry of new Set(entries)) {
+      if (this.modules.has(entry)) continue;
       const bytes = await this.read(entry);
-      if (typeof bytes !== "string" && !SPARK_WORDS.test(bytes.toString("latin1"))) continue;
-      await this.followImports(await this.add(entry, bytes));
+      if (typeof bytes === "string" || isWanted(bytes)) contents.set(entry, bytes);
     }
-    const touching = new Set([...this.modules.values()].filter(({ source }) => SPARK_WORDS.test(source.text)));
-    for (const module of touching) {
+    const read = [...contents.keys()];
+    return (await parseSources([...contents.values()], this.signal)).map((source, index) => {
+      const entry = read[index] as Entry;
+      const module = { entry, source, isScript: false, isSure: false, touchesSpark: false };
+      this.modules.set(entry, module);
+      return module;
+    });
+  }
+
+  /** Loads all that the modules import, a level at a time so that each level is parsed together. */
+  private async followImports(start: Module[]): Promise<void> {
+    for (let level = start; level.length > 0; ) {
+      const links = level.flatMap((from) =>
+        from.source.imports.flatMap((item) =>
+          loadedBy(item, from.entry, this.path).flatMap(({ entry, isOwn }) =>
+            entry && isOwn ? { from: from.entry, to: entry, isSure: item.runs === "always" } : [],
+          ),
+        ),
+      );
+      this.links = this.links.concat(links);
+      level = await this.add(links.map(({ to }) => to));
+    }
+  }
+
+  /** The modules that pass the test, and all that the links lead to from them. */
+  private spread(test: (module: Module) => boolean, links: Link[]): Module[] {
+    const next = groupBy(links, ({ from }) => [from]);
+    const found = new Set([...this.modules.values()].filter(test).map(({ entry }) => entry));
+    for (const entry of found) for (const { to } of next.get(entry) ?? []) found.add(to);
+    return [...found].flatMap((entry) => this.modules.get(entry) ?? []);
+  }
+
+  async load(scripts: Entry[]): Promise<void> {
+    const started = await this.add(scripts);
+    for (const script of started) script.isScript = true;
+    await this.followImports(started);
+    // No import names the rest, but one built at run time may. Only those that speak of Spark are worth a parse.
+    const rest = this.path.all().flatMap(({ entry, isOwn }) => (entry && isOwn ? entry : []));
+    await this.followImports(await this.add(rest, (bytes) => SPARK_WORDS.test(bytes.toString("latin1"))));
+
+    const sureLinks = this.links.filter(({ isSure }) => isSure);
+    for (const module of this.spread(({ isScript }) => isScript, sureLinks)) module.isSure = true;
+    const backLinks = this.links.map((link) => ({ ...link, from: link.to, to: link.from }));
+    for (const module of this.spread(({ source }) => SPARK_WORDS.test(source.text), backLinks))
       module.touchesSpark = true;
-      for (const importer of module.importers) touching.add(importer);
-    }
   }
 }

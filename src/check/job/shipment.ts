@@ -19,6 +19,11 @@ export interface Shipment {
   refused: Damage[];
 }
 
+function scriptOf(app: string, loose: Entry[]): Entry[] {
+  if (/\.jar$/i.test(app)) return [];
+  return [loose.find(({ file }) => file === app) ?? looseEntry({ path: app, name: basename(app) })];
+}
+
 async function read(input: CheckInput, archives: Archives | undefined): Promise<Shipment> {
   const { app } = input;
   const loose = looseBundle(input);
@@ -46,13 +51,7 @@ async function read(input: CheckInput, archives: Archives | undefined): Promise<
   for (const name of input.files) path.add({ name, file: name, read: async () => "only its name is known" }, false);
 
   const loader = new ModuleLoader(path, input.signal);
-  if (!app) await loader.loadScripts(ownLoose);
-  else if (!/\.jar$/i.test(app)) {
-    await loader.loadScripts([
-      ownLoose.find(({ file }) => file === app) ?? looseEntry({ path: app, name: basename(app) }),
-    ]);
-  }
-  await loader.loadTheRest();
+  await loader.load(app ? scriptOf(app, ownLoose) : ownLoose);
   const requirements = input.requirements ? readRequirements(input.requirements.file) : [];
   return { bundles, path, modules: loader.modules, requirements, damaged: [...damaged, ...loader.damage], refused };
 }

@@ -1,5 +1,4 @@
 import type { Node } from "./node.js";
-import type { Parsed } from "./parser.js";
 
 export interface ImportClause {
   /** Dotted; a relative one keeps its leading dots. */
@@ -64,8 +63,8 @@ function dynamicImports(root: Node): Import[] {
 }
 
 /** Every import anywhere in a file, `importlib.import_module("literal")` included. */
-export function listImports({ root, indexed }: Parsed): Import[] {
-  const written = indexed
+export function listImports(root: Node, statements: Node[]): Import[] {
+  const written = statements
     .filter((node) => node.type.startsWith("import_"))
     .flatMap((statement) => {
       const runs = whenItRuns(statement);

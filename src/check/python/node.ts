@@ -1,27 +1,62 @@
-const NO_CHILDREN: Node[] = [];
+import { AFTER, END, NODE_SIZE, type Outline, START, TYPE } from "./outline.js";
 
-/** A named node of tree-sitter's Python grammar, copied out of WebAssembly. Punctuation and comments are left out. */
+export interface Document extends Outline {
+  text: string;
+}
+
+const NO_CHILDREN: Node[] = [];
+const NOWHERE: Document = { text: "", nodes: Int32Array.of(0, 0, 0, NODE_SIZE), types: ["ERROR"], comments: [] };
+
+/** A named node of tree-sitter's Python grammar. Its children are made when they are first asked for. */
 export class Node {
-  children: Node[] = NO_CHILDREN;
+  /** Stands in where a syntax error took a node away, and means nothing. */
+  static readonly MISSING = new Node(NOWHERE);
+
+  readonly type: string;
+  private made: Node[] | undefined;
 
   constructor(
-    readonly type: string,
-    readonly source: string,
-    readonly start: number,
-    readonly end: number,
-    readonly parent: Node | undefined,
+    private readonly document: Document,
+    private readonly index = 0,
+    readonly parent?: Node,
   ) {
-    if (parent?.children === NO_CHILDREN) parent.children = [this];
-    else parent?.children.push(this);
+    this.type = document.types[document.nodes[index + TYPE] ?? 0] ?? "ERROR";
+  }
+
+  get source(): string {
+    return this.document.text;
+  }
+
+  get start(): number {
+    return this.document.nodes[this.index + START] ?? 0;
+  }
+
+  get end(): number {
+    return this.document.nodes[this.index + END] ?? 0;
   }
 
   get text(): string {
     return this.source.slice(this.start, this.end);
   }
 
-  /** A child that the grammar requires. Where a syntax error took it away, a node that means nothing. */
+  get children(): Node[] {
+    if (this.made) return this.made;
+    const { document, index } = this;
+    const after = (node: number) => document.nodes[node + AFTER] ?? Number.POSITIVE_INFINITY;
+    let count = 0;
+    for (let child = index + NODE_SIZE; child < after(index); child = after(child)) count++;
+    // An array that grows by `push` reserves room for 17, which would double the memory of a large job.
+    this.made = count === 0 ? NO_CHILDREN : new Array(count);
+    for (let child = index + NODE_SIZE, position = 0; position < count; child = after(child)) {
+      this.made[position++] = new Node(document, child, this);
+    }
+    return this.made;
+  }
+
+  /** A child that the grammar requires; a negative index counts from the last. */
   at(index: number): Node {
-    return this.children.at(index) ?? new Node("ERROR", this.source, this.start, this.start, undefined);
+    const { children } = this;
+    return children[index < 0 ? children.length + index : index] ?? Node.MISSING;
   }
 
   child(type: string): Node | undefined {
@@ -40,13 +75,15 @@ export class Node {
     return node;
   }
 
-  /** This node and all below it, in source order. */
-  descendants(): Node[] {
+  /** This node and all below it, in source order. A node that fails the test is left out with all below it. */
+  descendants(test: (node: Node) => boolean = () => true): Node[] {
     const found: Node[] = [];
     const pending: Node[] = [this];
     for (let node = pending.pop(); node; node = pending.pop()) {
       found.push(node);
-      for (let index = node.children.length - 1; index >= 0; index--) pending.push(node.at(index));
+      for (let index = node.children.length - 1; index >= 0; index--) {
+        if (test(node.at(index))) pending.push(node.at(index));
+      }
     }
     return found;
   }

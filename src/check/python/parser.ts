@@ -1,84 +1,16 @@
-import { readFile } from "node:fs/promises";
-import { Language, Parser, type Node as SyntaxNode, type Tree, type TreeCursor } from "web-tree-sitter";
+import { readFileSync } from "node:fs";
+import { Language, Parser, type Node as SyntaxNode, type Tree } from "web-tree-sitter";
 import { packageFile } from "../../config/package-files.js";
-import { Node } from "./node.js";
-
-export interface Parsed {
-  root: Node;
-  /** Where the grammar first gave up. */
-  errorAt?: number;
-  comments: Node[];
-  /** The nodes of the types in `INDEXED`, in source order, so that no one walks the tree to find them. */
-  indexed: Node[];
-}
+import { type CursorExports, outliner } from "./copy-tree.js";
+import type { Outline } from "./outline.js";
 
 /** Gives the tree, or the reason why there is none. */
-export type Parse = (text: string) => Parsed | string;
+export type Parse = (text: string) => Outline | string;
 
-/** Python's own compiler gives up at about this depth. */
-const MAX_DEPTH = 1500;
 /** Error recovery can be quadratic on text that is not Python. */
 const MAX_PARSE_MS = 3000;
-
-const LEAVES = new Set(["identifier", "integer", "float", "true", "false", "none", "type", "dotted_name", "string"]);
-const DROPPED = new Set(["line_continuation", "string_start", "string_end"]);
-const INDEXED = new Set([
-  ...["import_statement", "import_from_statement", "module", "block", "except_clause"],
-  ...["print_statement", "exec_statement", "type_alias_statement", "type_parameter"],
-]);
-
-interface Kind {
-  type: string;
-  isLeaf: boolean;
-  isIndexed: boolean;
-}
-
-function kindsOf(language: Language): (Kind | undefined)[] {
-  return Array.from(language.types, (type, id) =>
-    type && language.nodeTypeIsNamed(id) && !DROPPED.has(type)
-      ? { type, isLeaf: LEAVES.has(type), isIndexed: INDEXED.has(type) }
-      : undefined,
-  );
-}
-
-const ERROR_ID = 0xffff;
-const ERROR_KIND: Kind = { type: "ERROR", isLeaf: false, isIndexed: false };
-const FORMAT_PREFIX = /r?f/iy;
-
-function isFormatString(node: Node): boolean {
-  FORMAT_PREFIX.lastIndex = node.start;
-  return node.type === "string" && FORMAT_PREFIX.test(node.source);
-}
-
-/** Each step of a cursor is a call into WebAssembly, so the tree is walked once and asked as little as possible. */
-function copyTree(cursor: TreeCursor, text: string, kinds: (Kind | undefined)[]): Parsed | string {
-  const root = new Node("module", text, 0, text.length, undefined);
-  const parsed: Parsed = { root, comments: [], indexed: [root] };
-  let parent = root;
-  let depth = 0;
-  if (!cursor.gotoFirstChild()) return parsed;
-  for (;;) {
-    const id = cursor.nodeTypeId;
-    const kind = id === ERROR_ID ? ERROR_KIND : kinds[id];
-    if (kind?.type === "comment") {
-      parsed.comments.push(new Node(kind.type, text, cursor.startIndex, cursor.endIndex, undefined));
-    } else if (kind) {
-      const node: Node = new Node(kind.type, text, cursor.startIndex, cursor.endIndex, parent);
-      if (kind.isIndexed) parsed.indexed.push(node);
-      if ((!kind.isLeaf || isFormatString(node)) && cursor.gotoFirstChild()) {
-        if (++depth > MAX_DEPTH) return `it nests more than ${MAX_DEPTH} levels deep`;
-        parent = node;
-        continue;
-      }
-    }
-    while (!cursor.gotoNextSibling()) {
-      if (!parent.parent) return parsed;
-      cursor.gotoParent();
-      parent = parent.parent;
-      depth--;
-    }
-  }
-}
+/** A large sound file on a busy machine must not run into that limit. */
+const MORE_MS_A_CHARACTER = 0.005;
 
 function firstError(root: SyntaxNode): number {
   let node = root;
@@ -103,44 +35,37 @@ function joinBracketedLines(text: string): string {
   });
 }
 
-function parseWith(parser: Parser, kinds: (Kind | undefined)[], text: string): Parsed | string {
-  const deadline = performance.now() + MAX_PARSE_MS;
+function parseWith(parser: Parser, copy: ReturnType<typeof outliner>, text: string): Outline | string {
+  const deadline = performance.now() + MAX_PARSE_MS + text.length * MORE_MS_A_CHARACTER;
   const trees: Tree[] = [];
   const attempt = (source: string) => {
     parser.reset();
     const tree = parser.parse(source, null, { progressCallback: () => performance.now() > deadline });
     if (tree) trees.push(tree);
-    return tree?.rootNode;
-  };
-  const copy = (root: SyntaxNode) => {
-    const cursor = root.walk();
-    const parsed = copyTree(cursor, text, kinds);
-    cursor.delete();
-    return parsed;
+    return tree;
   };
   try {
-    const root = attempt(text);
-    if (!root) return "it takes too long to parse";
-    const parsed = copy(root);
-    if (typeof parsed === "string" || !root.hasError) return parsed;
+    const tree = attempt(text);
+    if (!tree) return "it takes too long to parse";
+    const outline = copy(tree, text);
+    if (typeof outline === "string" || !tree.rootNode.hasError) return outline;
     const joined = attempt(joinBracketedLines(text));
-    if (!joined || joined.hasError) return { ...parsed, errorAt: firstError(root) };
-    const mended = copy(joined);
-    return typeof mended === "string" ? mended : { ...mended, comments: parsed.comments };
+    if (!joined || joined.rootNode.hasError) return { ...outline, errorAt: firstError(tree.rootNode) };
+    const mended = copy(joined, text);
+    return typeof mended === "string" ? mended : { ...mended, comments: outline.comments };
   } finally {
     for (const tree of trees) tree.delete();
   }
 }
 
 async function load(): Promise<Parse> {
-  const [grammar] = await Promise.all([
-    readFile(packageFile("dist", "tree-sitter-python.wasm")),
-    Parser.init({ locateFile: () => packageFile("dist", "web-tree-sitter.wasm") }),
-  ]);
-  const language = await Language.load(grammar);
+  // Emscripten adds its exports to the object that configures it.
+  const runtime = { wasmBinary: readFileSync(packageFile("dist", "web-tree-sitter.wasm")) };
+  await Parser.init(runtime);
+  const language = await Language.load(readFileSync(packageFile("dist", "tree-sitter-python.wasm")));
   const parser = new Parser().setLanguage(language);
-  const kinds = kindsOf(language);
-  return (text) => parseWith(parser, kinds, text);
+  const copy = outliner(language, runtime as unknown as CursorExports);
+  return (text) => parseWith(parser, copy, text);
 }
 
 let loading: Promise<Parse> | undefined;

@@ -1,63 +1,72 @@
-import { createHash } from "node:crypto";
-import { decodeSource } from "./decode.js";
+import { type DecodedSource, decodeSource } from "./decode.js";
 import { type Import, listImports } from "./import-list.js";
 import { Node } from "./node.js";
-import { loadParser } from "./parser.js";
+import type { Outline } from "./outline.js";
+import { parseAll } from "./parser-pool.js";
 import { findSyntaxFaults, type SyntaxFault } from "./syntax-faults.js";
 
-/** No one writes a larger module by hand, and its tree would take gigabytes. */
+/** No one writes a larger module by hand, and tracing it would take gigabytes. */
 export const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
 
 export interface Source {
   text: string;
   imports: Import[];
   faults: SyntaxFault[];
-  /** The comments that speak to snowsubmit. */
-  directives: Node[];
+  /** The comments, if any of them may speak to snowsubmit. */
+  directives: { start: number; text: string }[];
   /** Why the file has no tree. */
   refusal?: string;
+  /** A fresh root, so that the nodes that one reader makes do not outlive it. */
   tree(): Node;
-}
-
-const emptyTree = () => new Node("module", "", 0, 0, undefined);
-
-export function refusedSource(refusal: string): Source {
-  return { text: "", imports: [], faults: [], directives: [], refusal, tree: emptyTree };
 }
 
 /** Words without which a file cannot start to use Spark, or a platform built on it. */
 export const SPARK_WORDS =
   /pyspark|snowpark_connect|\bspark[.,:)]|awsglue|dbutils|\bdisplay(HTML)?\(|\bdlt\b|(from|import) (delta|pydeequ|graphframes|sparknlp|sedona|glow)\b/;
 
-async function parseAnew(bytes: Buffer): Promise<Source> {
-  const [decoded, parse] = await Promise.all([decodeSource(bytes), loadParser()]);
+const HOLDS_STATEMENTS = /^(block|type_parameter|(?!expression|return)\w+_(statement|clause|definition))$/;
+
+function sourceOf(decoded: DecodedSource, outline: Outline | string): Source {
+  if (typeof outline === "string") {
+    return { text: "", imports: [], faults: [], directives: [], refusal: outline, tree: () => Node.MISSING };
+  }
   const { text } = decoded;
-  const parsed = parse(text);
-  if (typeof parsed === "string") return refusedSource(parsed);
-  // Most trees of a large project are never needed again, and together they would not fit in memory.
-  let kept = text.length < 2000 || SPARK_WORDS.test(text) ? parsed.root : undefined;
+  const document = { ...outline, text };
+  const root = new Node(document);
+  const statements = root.descendants(({ type }) => type === "ERROR" || HOLDS_STATEMENTS.test(type));
+  const comments = text.includes("snowsubmit:") ? outline.comments : [];
   return {
     text,
-    imports: listImports(parsed),
-    faults: findSyntaxFaults(decoded, parsed),
-    directives: parsed.comments.filter((comment) => comment.text.includes("snowsubmit:")),
-    tree() {
-      if (kept) return kept;
-      const again = parse(text);
-      kept = typeof again === "string" ? emptyTree() : again.root;
-      return kept;
-    },
+    imports: listImports(root, statements),
+    faults: findSyntaxFaults(decoded, outline, statements),
+    directives: comments.map(({ start, end }) => ({ start, text: text.slice(start, end) })),
+    tree: () => new Node(document),
   };
 }
 
-const recent = new Map<string, WeakRef<Source>>();
-const MAX_RECENT = 1000;
+/** A submit lists its app's imports and then checks it, so the latest small parses are kept, by their text. */
+const recent = new Map<string, Outline | string>();
+const MAX_RECENT = 32;
+const MAX_RECENT_LENGTH = 250_000;
 
-/** Reuses the result for the same bytes while it is still in memory: a submit lists imports, then checks. */
-export async function parseSource(bytes: Buffer): Promise<Source> {
-  const key = createHash("sha256").update(bytes).digest("base64");
-  const source = recent.get(key)?.deref() ?? (await parseAnew(bytes));
-  if (recent.size >= MAX_RECENT) recent.clear();
-  recent.set(key, new WeakRef(source));
-  return source;
+/** In place of a file's bytes, text is the reason why it was not read. */
+export async function parseSources(contents: (Buffer | string)[], signal?: AbortSignal): Promise<Source[]> {
+  const decoded = await Promise.all(
+    contents.map((bytes) => (typeof bytes === "string" ? { text: "" } : decodeSource(bytes))),
+  );
+  const known = decoded.map(({ text }, index) =>
+    typeof contents[index] === "string" ? contents[index] : recent.get(text),
+  );
+  const parsed = (
+    await parseAll(
+      decoded.filter((_, index) => !known[index]).map(({ text }) => text),
+      signal,
+    )
+  ).reverse();
+  return decoded.map((source, index) => {
+    const outline = known[index] ?? parsed.pop() ?? "";
+    if (recent.size >= MAX_RECENT) recent.clear();
+    if (!known[index] && source.text.length < MAX_RECENT_LENGTH) recent.set(source.text, outline);
+    return sourceOf(source, outline);
+  });
 }

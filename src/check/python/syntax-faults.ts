@@ -1,6 +1,6 @@
 import type { DecodedSource } from "./decode.js";
 import type { Node } from "./node.js";
-import type { Parsed } from "./parser.js";
+import type { Outline } from "./outline.js";
 
 export interface SyntaxFault {
   start: number;
@@ -14,7 +14,7 @@ export interface SyntaxFault {
 
 const SAVE_AS_UTF8 = "Save the file as UTF-8.";
 
-function encodingFault({ text, fault }: DecodedSource, { comments }: Parsed): SyntaxFault | undefined {
+function encodingFault({ text, fault }: DecodedSource, { comments }: Outline): SyntaxFault | undefined {
   if (fault === "utf-16") return { start: 0, message: "Python cannot read a UTF-16 source.", fix: SAVE_AS_UTF8 };
   if (!fault) return undefined;
   let inCode = text.indexOf("\uFFFD");
@@ -70,11 +70,11 @@ function faultIn(node: Node): SyntaxFault | undefined {
   }
 }
 
-export function findSyntaxFaults(source: DecodedSource, parsed: Parsed): SyntaxFault[] {
+export function findSyntaxFaults(source: DecodedSource, parsed: Outline, statements: Node[]): SyntaxFault[] {
   // After one syntax error the rest of the tree is a guess.
   const faults =
     parsed.errorAt === undefined
-      ? parsed.indexed.map(faultIn)
+      ? statements.map(faultIn)
       : [{ start: parsed.errorAt, message: "Python cannot parse this." }];
   return [encodingFault(source, parsed), ...faults].filter((fault) => fault !== undefined);
 }

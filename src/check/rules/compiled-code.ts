@@ -1,5 +1,6 @@
 import { basename } from "node:path";
-import { groupBy, type Job } from "../facts/job.js";
+import type { Job } from "../facts/job.js";
+import { groupBy } from "../group-by.js";
 import type { Entry } from "../job/bundle.js";
 import { COMPILED, topLevelOf } from "../job/distributions.js";
 import { loadedBy } from "../job/modules.js";

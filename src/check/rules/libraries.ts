@@ -8,7 +8,7 @@ function onImport(modules: RegExp, verdict: Verdict = true) {
 
 /** Vectors, parameters and base classes are plain Python, and `ml.connect` was written for Spark Connect. */
 const worksOnTheClient = ({ id, node }: Use) =>
-  /\.(linalg(?!\.distributed)|param|connect)\.|\.(LabeledPoint|Rating|ParamGridBuilder)$/.test(id) ||
+  /\.(__\w+__|linalg(?!\.distributed)|param|connect)\.|\.(LabeledPoint|Rating|ParamGridBuilder)$/.test(id) ||
   node.parent?.parent?.type === "class_definition";
 
 const SPARK_4_FUNCTIONS = `parse_json try_parse_json variant_get try_variant_get is_variant_null schema_of_variant

@@ -1,4 +1,5 @@
-import { groupBy, type Job } from "../facts/job.js";
+import type { Job } from "../facts/job.js";
+import { groupBy } from "../group-by.js";
 import { IN_THE_IMAGE, PLATFORM_LIBRARIES, STANDARD_LIBRARY, seemsToProvide } from "../job/known-modules.js";
 import type { Module } from "../job/modules.js";
 import type { Import } from "../python/import-list.js";

@@ -1,8 +1,8 @@
 import type { Job } from "../facts/job.js";
 import { queryOf } from "../facts/queries.js";
 import { argumentsOf, chainOf, nameOf, originOf, upstreamOf } from "../flow/lineage.js";
-import { functions, members, memberType } from "../flow/spark-api.js";
-import { argument, exactText, isNone, textOf, type Use, type Value } from "../flow/values.js";
+import { functions, memberOfType, members } from "../flow/spark-api.js";
+import { argument, exactText, isNone, isSpark, textOf, type Use, type Value } from "../flow/values.js";
 import { anyOf, type Family, HINT, onUse } from "./rule.js";
 
 const JAVA_ONLY_REGEX = /\(\?(<?[=!]|>|P?<\w)|\\[pP]\{|[*+?}]\+/;
@@ -20,7 +20,7 @@ export function patternOf(use: Use): string | undefined {
 function isLazy(use: Use): boolean {
   if (use.id === "session#sql") return /^(SELECT|WITH)\b/i.test(queryOf(use)?.code ?? "");
   if (!use.receiver) return use.id !== "@call";
-  return memberType(use.receiver.type, nameOf(use), true) !== "result";
+  return memberOfType(use.receiver.type, nameOf(use)).whenCalled !== "result";
 }
 
 function catchesNothing(handler: Use, { trace }: Job): boolean {
@@ -41,6 +41,7 @@ const NARROW_TYPE = /^pyspark\.(Byte|Short|Integer|Float)Type$/;
 const typeName = (value: Value) => (value.kind === "external" ? value.name : (originOf(value)?.id ?? ""));
 
 function testsForNarrowType(use: Use): boolean {
+  if (use.args.some((value) => isSpark(value, "column"))) return false;
   const values = argumentsOf(use);
   if (
     values.some(

@@ -1,0 +1,65 @@
+import { availableParallelism } from "node:os";
+import { parentPort, Worker, workerData } from "node:worker_threads";
+import type { Outline } from "./outline.js";
+import { loadParser } from "./parser.js";
+
+type Result = Outline | string;
+
+/** A thread takes about as long to start as this much text takes to parse. */
+const CHARACTERS_A_THREAD = 500_000;
+const MAX_THREADS = 6;
+const BATCH_CHARACTERS = 100_000;
+const ROLE = "snowsubmit parser";
+
+// The threads run this same module, so that the build needs no entry point for them.
+if (workerData === ROLE) {
+  const loading = loadParser();
+  parentPort?.on("message", async (texts: string[]) => {
+    const parse = await loading;
+    parentPort?.postMessage(texts.map(parse));
+  });
+}
+
+/** Parses many texts, on several cores when that pays. The results are in the same order. */
+export async function parseAll(texts: string[], signal?: AbortSignal): Promise<Result[]> {
+  const size = texts.reduce((sum, { length }) => sum + length, 0);
+  // A thread cannot load the TypeScript sources.
+  const cores = import.meta.url.endsWith(".ts") ? 1 : Math.min(availableParallelism(), MAX_THREADS);
+  const extra = Math.max(0, Math.min(cores - 1, texts.length - 1, Math.floor(size / CHARACTERS_A_THREAD)));
+  const results: Result[] = new Array(texts.length);
+  let next = 0;
+
+  async function work(parse: (batch: string[]) => Promise<Result[]>): Promise<void> {
+    while (next < texts.length) {
+      const first = next;
+      for (let taken = 0; taken < BATCH_CHARACTERS && next < texts.length; next++) taken += texts[next]?.length ?? 0;
+      for (const [offset, result] of (await parse(texts.slice(first, next))).entries())
+        results[first + offset] = result;
+      signal?.throwIfAborted();
+    }
+  }
+
+  const threads = Array.from({ length: extra }, () => new Worker(new URL(import.meta.url), { workerData: ROLE }));
+  const inThread = (thread: Worker) => {
+    const waiting: { resolve(results: Result[]): void; reject(error: unknown): void }[] = [];
+    thread.on("message", (parsed) => waiting.shift()?.resolve(parsed));
+    thread.on("error", (error) => waiting.shift()?.reject(error));
+    const send = (batch: string[]) =>
+      new Promise<Result[]>((resolve, reject) => {
+        waiting.push({ resolve, reject });
+        thread.postMessage(batch);
+      });
+    // Two batches at a time, so that the thread has work while this one is busy with its own.
+    return [work(send), work(send)];
+  };
+  const here = async (batch: string[]) => {
+    if (size > BATCH_CHARACTERS) await new Promise(setImmediate);
+    return batch.map(await loadParser());
+  };
+  try {
+    await Promise.all([...threads.flatMap(inThread), work(here)]);
+  } finally {
+    for (const thread of threads) void thread.terminate();
+  }
+  return results;
+}
