@@ -18,6 +18,8 @@ test("reads the job's own modules in zips and wheels, and not those of published
     "deps.zip": await zipOf({
       "ours/start.py": USES_CONTEXT,
       "theirs/__init__.py": `${USES_CONTEXT}print "old"\n`,
+      "stripped/__init__.py": USES_CONTEXT,
+      "stripped/core.abi3.so": "",
       "theirs-1.0.dist-info/METADATA": PUBLISHED,
       "theirs-1.0.dist-info/RECORD": "theirs/__init__.py,,\n",
     }),

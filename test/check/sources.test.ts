@@ -28,6 +28,8 @@ test.each([
   ["a missing block", "def f():\nx = 1\n", "app.py:1 error"],
   ["a stray indent", "x = 1\n  y = 2\n", "app.py:2 error"],
   ["Python 2's except", "try:\n    pass\nexcept OSError, e:\n    pass\n", "app.py:3 error"],
+  ["Python 2's raise", 'raise OSError, "no"\n', "app.py:1 error"],
+  ["a quote reused in an f-string", 'x = 1\nf"{x["a"]}"\n', "app.py:2 warning"],
   ["a notebook's magic", "x = 1\n%pip list\n", "app.py:2 error"],
   ["Python 3.12's syntax", "def f[T](x: T): ...\n", "app.py:1 warning"],
 ])("reports %s", async (_, content, place) => {
@@ -38,6 +40,7 @@ test.each([
   "def f():\n    return (1 +\n2)",
   "def f(a):\n    (a.\n  b)  # c\n    return a",
   "x = 1; y = 2\nif x: y = 3\nz = \\\n    4",
+  `f"{df['a']}", f'''{df['a']}'''`,
   "import sys\nprint >> sys.stderr, 1\ntype(sys).x = 1",
   "def f(x: list[int], *a: dict[str, int]) -> tuple[int, ...]: ...",
   "class A:\n\tdef f(self):\n\t\tpass\n\f\nx = 1",

@@ -18,10 +18,10 @@ export interface Program {
   readonly path: ImportPath;
   readonly memory: Memory;
   readonly uses: Use[];
-  /** For each function, its results by the shape of its arguments. */
-  readonly results: Map<Node, Map<string, Value>>;
-  /** The functions being run, outermost first. */
-  readonly stack: Node[];
+  /** By a function's node key, its results by the shape of its arguments. */
+  readonly results: Map<number, Map<string, Value>>;
+  /** The node keys of the functions being run, outermost first. */
+  readonly stack: number[];
   /** Every function defined so far; those that no one calls are traced last. */
   readonly defined: FunctionValue[];
   /** The script may have ended well by now. */

@@ -1,8 +1,8 @@
 import type { Node } from "../python/node.js";
 import type { Activation } from "./activation.js";
-import { lookUp, moduleMember } from "./names.js";
-import { CLASSES, canonicalName } from "./spark-api.js";
-import { external, FOREIGN, isNone, openList, UNKNOWN, type Value } from "./values.js";
+import { externalMember, lookUp, moduleMember } from "./names.js";
+import { CLASSES } from "./spark-api.js";
+import { FOREIGN, isNone, openList, UNKNOWN, type Value } from "./values.js";
 
 const OPTIONAL =
   /^(?:\w+\.)?(?:Optional|Final|ClassVar)\[(.*)\]$|^(?:\w+\.)?Union\[(.*),None\]$|^(.*)\|None$|^None\|(.*)$/;
@@ -14,7 +14,7 @@ function resolve(dotted: string, at: Activation): Value {
   return rest.reduce(
     (value, name) => {
       if (value.kind === "module") return moduleMember(value.key, name, at.program);
-      return value.kind === "external" ? external(canonicalName(`${value.name}.${name}`)) : UNKNOWN;
+      return value.kind === "external" ? externalMember(value, name) : UNKNOWN;
     },
     lookUp(first, at),
   );

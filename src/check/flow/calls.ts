@@ -55,13 +55,15 @@ const STANDARD_FUNCTIONS = new Map<string, (given: Arguments, at: Activation) =>
 
 function callExternal(name: string, given: Arguments, node: Node, at: Activation): Value {
   const use = at.record(name, node, given);
+  const made = sparkResult(use, at);
+  if (made) return made;
   if (EXITS.test(name)) {
     const [code] = given.args;
     const isFailure = code?.kind === "literal" && !isNone(code) && code.value !== 0;
     // After a failing exit the job has failed either way, so what follows still "surely fails".
     if (!isFailure) at.program.mayHaveExited = true;
   }
-  return sparkResult(use, at) ?? STANDARD_FUNCTIONS.get(name)?.(given, at) ?? FOREIGN;
+  return STANDARD_FUNCTIONS.get(name)?.(given, at) ?? FOREIGN;
 }
 
 function instantiate(of: ClassValue, given: Arguments, node: Node, at: Activation): Value {

@@ -103,7 +103,7 @@ export function executeWith(node: Node, at: Activation): boolean {
     const value = at.evaluate(manager);
     const made = at.program.uses.slice(before).at(-1);
     // Only a library's own managers are known to let errors through, and not all of those.
-    const isLibrarys = made?.node.parent?.closest((parent) => parent === manager) && !made.id.startsWith("@");
+    const isLibrarys = made?.node.parent?.closest((parent) => parent.is(manager)) && !made.id.startsWith("@");
     mayCatch ||= !(isLibrarys || (isSpark(value) && manager.type !== "call")) || /suppress|raises/i.test(manager.text);
     if (named) assign(named.at(-1), value.kind === "literal" ? UNKNOWN : value, at);
   }

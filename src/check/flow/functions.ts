@@ -29,7 +29,7 @@ function shapeOf(value: Value): string {
   if (value.kind === "literal") return String(value.value);
   if (value.kind === "external") return value.name;
   if (value.kind === "spark" && !value.steps) return `<${value.type}${value.isGuess ? "?" : ""}>`;
-  return `<${identityOf(value.kind === "function" ? value.node : value)}>`;
+  return value.kind === "function" ? `<def ${value.node.key}>` : `<${identityOf(value)}>`;
 }
 
 export function parameterName(parameter: Node): string {
@@ -83,9 +83,9 @@ export function runFunction(
   const isSure = context.isSure && !callee.isWrapped && !isDeferred(callee);
   const at = new Activation(program, module, scope, { ...context, isSure, loop: undefined }, callee);
   let result = UNKNOWN;
-  if (program.stack.length < MAX_CALL_DEPTH && !program.stack.includes(node)) {
-    if (!program.results.has(node)) program.results.set(node, new Map());
-    program.stack.push(node);
+  if (program.stack.length < MAX_CALL_DEPTH && !program.stack.includes(node.key)) {
+    if (!program.results.has(node.key)) program.results.set(node.key, new Map());
+    program.stack.push(node.key);
     bindParameters(callee, given, at);
     if (node.type === "lambda") at.returned = at.evaluate(node.at(-1));
     else at.execute(node.at(-1));
@@ -100,7 +100,7 @@ export function callFunction(callee: FunctionValue, given: Arguments, node: Node
   const named = [...given.keywords].map(([name, value]) => `${name}=${shapeOf(value)}`);
   const where = [isSure, given.hasMore, context.udf?.order, context.higherOrder?.order, identityOf(callee.scope)];
   const shape = [...where, callee.self && shapeOf(callee.self), ...given.args.map(shapeOf), ...named].join();
-  const known = program.results.get(callee.node);
+  const known = program.results.get(callee.node.key);
   const earlier = known?.get(shape);
   if (earlier || (known && known.size >= MAX_SHAPES)) {
     at.record("@call", node, given);
@@ -108,7 +108,7 @@ export function callFunction(callee: FunctionValue, given: Arguments, node: Node
     return earlier ? withoutHistory(earlier) : annotated(UNKNOWN, callee.node.child("type"), definition);
   }
   const result = runFunction(callee, given, { ...context, isSure }, program);
-  program.results.get(callee.node)?.set(shape, result);
+  program.results.get(callee.node.key)?.set(shape, result);
   return result;
 }
 
@@ -119,7 +119,7 @@ export function runUncalled(callee: FunctionValue, program: Program, instances: 
   if (owner && !instances.has(owner)) {
     instances.set(owner, program.call(owner, { ...NO_ARGUMENTS, hasMore: true }, callee.node, at));
   }
-  if (program.results.has(callee.node)) return;
+  if (program.results.has(callee.node.key)) return;
   const self = binding === "static" ? undefined : binding === "class" ? owner : owner && instances.get(owner);
   runFunction({ ...callee, self }, undefined, at.context, program);
 }

@@ -1,10 +1,10 @@
 import type { Module } from "../job/modules.js";
 import type { Node } from "../python/node.js";
 import type { Activation } from "./activation.js";
-import { moduleMember } from "./names.js";
-import { canonicalName, STATIC_VALUES, TELLTALE_MEMBERS } from "./spark-api.js";
+import { externalMember, moduleMember } from "./names.js";
+import { STATIC_VALUES, TELLTALE_MEMBERS } from "./spark-api.js";
 import { resultOf, sparkMember } from "./spark-values.js";
-import { type ClassValue, external, FOREIGN, NO_ARGUMENTS, type SparkValue, UNKNOWN, type Value } from "./values.js";
+import { type ClassValue, FOREIGN, NO_ARGUMENTS, type SparkValue, UNKNOWN, type Value } from "./values.js";
 
 /** Looks through the class, then its bases. */
 export function classMember(start: ClassValue, name: string): Value | undefined {
@@ -28,7 +28,8 @@ export function sparkReceiver(owner: Value, node: Node, at: Activation): SparkVa
     const type = STATIC_VALUES.get(owner.name);
     return type && resultOf(at.record(owner.name, node), type);
   }
-  if (owner.kind !== "unknown") return undefined;
+  // A library that we cannot read may hand out a session.
+  if (owner.kind !== "unknown" && !(owner.kind === "foreign" && node.text === "sparkContext")) return undefined;
   // A file's `write` is called; a frame's is followed by another member.
   const isWriter = node.text === "write" && node.parent?.parent?.type === "attribute";
   const type = isWriter ? "frame" : TELLTALE_MEMBERS.get(node.text);
@@ -57,7 +58,7 @@ export function memberOf(owner: Value, node: Node, at: Activation): Value {
   if (receiver) return sparkMember(receiver, name, undefined, node, at);
   switch (owner.kind) {
     case "external":
-      return external(canonicalName(`${owner.name}.${name}`));
+      return externalMember(owner, name);
     case "module":
       return moduleMember(owner.key, name, at.program);
     case "instance":

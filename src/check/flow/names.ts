@@ -5,7 +5,7 @@ import type { Node } from "../python/node.js";
 import { wordSet } from "../words.js";
 import type { Activation, Program } from "./activation.js";
 import { CLASSES, canonicalName } from "./spark-api.js";
-import { external, FOREIGN, literal, type Scope, UNKNOWN, type Value } from "./values.js";
+import { type External, external, FOREIGN, literal, type Scope, UNKNOWN, type Value } from "./values.js";
 
 /** Those that `from pyspark.sql.functions import *` leaves alone. */
 const BUILTINS = wordSet(`print len range str int float bool list dict set tuple open isinstance enumerate zip sorted
@@ -77,6 +77,13 @@ export function lookUp(name: string, at: Activation, node?: Node): Value {
   if (isDefinedSomewhere(name, at.module)) return UNKNOWN;
   if (node) at.note("@notebook", node);
   return provided;
+}
+
+export function externalMember(owner: External, name: string): Value {
+  owner.seen ??= new Map();
+  const member = owner.seen.get(name) ?? external(canonicalName(`${owner.name}.${name}`));
+  owner.seen.set(name, member);
+  return member;
 }
 
 export function moduleMember(key: string, name: string, program: Program): Value {

@@ -21,7 +21,7 @@ const MEMBERS: Record<SparkType, Results> = {
   session: {
     result: "*",
     frame: "sql table range createDataFrame",
-    session: "newSession getActiveSession active sparkSession",
+    session: "newSession getActiveSession active sparkSession spark_session",
     builder: "builder",
     context: "sparkContext _sc",
     reader: "read",
@@ -119,6 +119,7 @@ export const functions = (names: string) => words(names).map((name) => FUNCTIONS
 
 const FACTORIES = new Map([
   ...CLASSES,
+  ...byName({ session: "awsglue.context.GlueContext", builder: "delta.configure_spark_with_delta_pip" }),
   ...byName({ session: "SparkSession.getActiveSession SparkSession.active SQLContext.getOrCreate" }, "pyspark."),
   ...byName({ context: "SparkContext.getOrCreate", builder: "SparkSession.Builder" }, "pyspark."),
   ...byName({ udf: "udf pandas_udf udtf", frame: "broadcast" }, FUNCTIONS),

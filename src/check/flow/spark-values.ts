@@ -38,8 +38,8 @@ function markCaptures(udf: FunctionValue): void {
   for (const node of inside) {
     const isLabel =
       node.parent?.type === "attribute"
-        ? node.parent.at(0) !== node
-        : node.parent?.type === "keyword_argument" && node.parent.at(0) === node;
+        ? !node.is(node.parent.at(0))
+        : node.parent?.type === "keyword_argument" && node.is(node.parent.at(0));
     const scope =
       node.type === "identifier" && !isLabel && !locals.has(node.text) && scopeHolding(node.text, udf.scope);
     if (scope) scope.captured = (scope.captured ?? new Set<string>()).add(node.text);

@@ -26,8 +26,9 @@ export function evaluateString(node: Node, at: Activation): Value {
   OPENING.lastIndex = node.start;
   const [opening, prefix = "", quote = ""] = OPENING.exec(node.source) ?? [];
   if (!opening) return UNKNOWN;
-  const read = (text: string) => (/r/i.test(prefix) ? text : withoutEscapes(text));
-  if (!/f/i.test(prefix)) return literal(read(node.source.slice(node.start + opening.length, node.end - quote.length)));
+  const read = (text: string) => (prefix && /r/i.test(prefix) ? text : withoutEscapes(text));
+  if (!prefix || !/f/i.test(prefix))
+    return literal(read(node.source.slice(node.start + opening.length, node.end - quote.length)));
   const parts = node.children.map((part) => {
     if (part.type !== "interpolation") return read(part.text).replace(/([{}])\1/g, "$1");
     const value = at.evaluate(part.at(0));

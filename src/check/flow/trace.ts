@@ -1,7 +1,7 @@
 import type { ImportPath } from "../job/import-path.js";
 import type { Module } from "../job/modules.js";
 import type { Shipment } from "../job/shipment.js";
-import type { Node } from "../python/node.js";
+
 import { Activation, type Program } from "./activation.js";
 import { call } from "./calls.js";
 import { evaluate } from "./expressions.js";
@@ -21,8 +21,8 @@ class Tracer implements Program, Trace {
   readonly path: ImportPath;
   readonly uses: Use[] = [];
   readonly abandoned = new Set<Module>();
-  readonly results = new Map<Node, Map<string, Value>>();
-  readonly stack: Node[] = [];
+  readonly results = new Map<number, Map<string, Value>>();
+  readonly stack: number[] = [];
   readonly defined: FunctionValue[] = [];
   memory = new Memory();
   mayHaveExited = false;
@@ -56,7 +56,7 @@ class Tracer implements Program, Trace {
     const scope = { variables: new Map() };
     this.globals.set(module, scope);
     this.apart(module, () =>
-      new Activation(this, module, scope, { isSure: module.isSure }).execute(module.source.tree()),
+      new Activation(this, module, scope, { isSure: module.isSure }).execute(module.source.root),
     );
     return scope;
   }
@@ -79,7 +79,7 @@ class Tracer implements Program, Trace {
       while (this.tasks.length > 0) for (const task of this.tasks.splice(0)) task();
       const next = this.defined.pop();
       if (!next) return;
-      if (!next.module.touchesSpark || this.results.has(next.node)) continue;
+      if (!next.module.touchesSpark || this.results.has(next.node.key)) continue;
       this.apart(next.module, () => runUncalled(next, this, instances));
     }
   }

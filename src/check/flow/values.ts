@@ -70,6 +70,15 @@ export interface Instance {
   members: Map<string, Value>;
 }
 
+/** Imported from outside the job. */
+export interface External {
+  kind: "external";
+  /** Dotted. */
+  name: string;
+  /** The members that were asked for so far: `F.col` is asked for on every other line. */
+  seen?: Map<string, Value>;
+}
+
 export type Value =
   | { kind: "unknown" }
   /** Made by a library that is not Spark, or by the language itself. */
@@ -78,8 +87,7 @@ export type Value =
   /** An open list may hold more than `items`. */
   | { kind: "list"; items: Value[]; isOpen: boolean }
   | { kind: "dict"; members: Map<string, Value>; isOpen: boolean }
-  /** Imported from outside the job, by its dotted name. */
-  | { kind: "external"; name: string }
+  | External
   | { kind: "module"; key: string }
   | SparkValue
   | FunctionValue

@@ -1,3 +1,4 @@
+import { groupBy } from "../group-by.js";
 import type { Bundle, Entry } from "./bundle.js";
 import { IN_THE_IMAGE, seemsToProvide } from "./known-modules.js";
 
@@ -13,6 +14,7 @@ export interface Distribution {
 }
 
 const MAX_METADATA_BYTES = 4 * 1024 * 1024;
+const MAX_OWN_MODULES = 1000;
 const METADATA = /^([^/]+\.(?:dist|egg)-info|EGG-INFO)\/(METADATA|PKG-INFO)$/;
 export const COMPILED = /\.(so(\.[\d.]+)?|pyd|dll|dylib)$/;
 
@@ -46,10 +48,16 @@ export async function distributionsIn({ entries }: Bundle): Promise<Distribution
 }
 
 /** The top-level modules of a bundle that others wrote. Only the packaging rules look at those. */
-export function thirdPartyModules({ entries }: Bundle, distributions: Distribution[]): Set<string> {
+export function thirdPartyModules({ entries, archive }: Bundle, distributions: Distribution[]): Set<string> {
   const published = distributions.filter((distribution) => distribution.isPublished);
+  const files = groupBy(entries, ({ name }) => [topLevelOf(name)]);
+  // Metadata is often stripped from a zip to save space, and then only size and compiled code tell.
+  const looksInstalled = (own: Entry[] = []) =>
+    own.filter(({ name }) => name.endsWith(".py")).length > MAX_OWN_MODULES ||
+    own.some(({ name }) => COMPILED.test(name));
   const isOthers = (module: string) =>
     IN_THE_IMAGE.has(module) ||
+    (archive && looksInstalled(files.get(module))) ||
     published.some(({ name, modules }) => modules.includes(module) || (!modules[0] && seemsToProvide(name, module)));
-  return new Set([...new Set(entries.map(({ name }) => topLevelOf(name)))].filter(isOthers));
+  return new Set([...files.keys()].filter(isOthers));
 }

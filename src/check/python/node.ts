@@ -2,18 +2,28 @@ import { AFTER, END, NODE_SIZE, type Outline, START, TYPE } from "./outline.js";
 
 export interface Document extends Outline {
   text: string;
+  /** No other document has it. */
+  serial: number;
 }
 
-const NO_CHILDREN: Node[] = [];
-const NOWHERE: Document = { text: "", nodes: Int32Array.of(0, 0, 0, NODE_SIZE), types: ["ERROR"], comments: [] };
+const MAX_NODES = 2 ** 26;
+const NOWHERE: Document = {
+  text: "",
+  serial: 0,
+  nodes: Int32Array.of(0, 0, 0, NODE_SIZE),
+  types: ["ERROR"],
+  comments: [],
+};
 
-/** A named node of tree-sitter's Python grammar. Its children are made when they are first asked for. */
+/**
+ * A view of a named node of tree-sitter's Python grammar. Views are made on demand and not kept, since collecting
+ * whole trees of them cost more than all the tracing. So compare them with `is`.
+ */
 export class Node {
   /** Stands in where a syntax error took a node away, and means nothing. */
   static readonly MISSING = new Node(NOWHERE);
 
   readonly type: string;
-  private made: Node[] | undefined;
 
   constructor(
     private readonly document: Document,
@@ -39,28 +49,42 @@ export class Node {
     return this.source.slice(this.start, this.end);
   }
 
-  get children(): Node[] {
-    if (this.made) return this.made;
-    const { document, index } = this;
-    const after = (node: number) => document.nodes[node + AFTER] ?? Number.POSITIVE_INFINITY;
-    let count = 0;
-    for (let child = index + NODE_SIZE; child < after(index); child = after(child)) count++;
-    // An array that grows by `push` reserves room for 17, which would double the memory of a large job.
-    this.made = count === 0 ? NO_CHILDREN : new Array(count);
-    for (let child = index + NODE_SIZE, position = 0; position < count; child = after(child)) {
-      this.made[position++] = new Node(document, child, this);
-    }
-    return this.made;
+  /** The index of the first node that is not below the one at `index`. */
+  private after(index: number): number {
+    return this.document.nodes[index + AFTER] ?? Number.POSITIVE_INFINITY;
   }
 
-  /** A child that the grammar requires; a negative index counts from the last. */
-  at(index: number): Node {
-    const { children } = this;
-    return children[index < 0 ? children.length + index : index] ?? Node.MISSING;
+  get children(): Node[] {
+    let count = 0;
+    const end = this.after(this.index);
+    for (let child = this.index + NODE_SIZE; child < end; child = this.after(child)) count++;
+    const children: Node[] = new Array(count);
+    for (let child = this.index + NODE_SIZE, position = 0; child < end; child = this.after(child)) {
+      children[position++] = new Node(this.document, child, this);
+    }
+    return children;
+  }
+
+  /** A child that the grammar requires. -1 is the last. */
+  at(position: number): Node {
+    const end = this.after(this.index);
+    for (let child = this.index + NODE_SIZE, count = 0; child < end; child = this.after(child), count++) {
+      if (position < 0 ? this.after(child) === end : count === position) return new Node(this.document, child, this);
+    }
+    return Node.MISSING;
   }
 
   child(type: string): Node | undefined {
     return this.children.find((child) => child.type === type);
+  }
+
+  is(other: Node | undefined): boolean {
+    return other?.document === this.document && other.index === this.index;
+  }
+
+  /** The same number for every object that stands for this node, and for no other node of the job. */
+  get key(): number {
+    return this.document.serial * MAX_NODES + this.index;
   }
 
   /** The operator between the first two children. */
@@ -81,9 +105,7 @@ export class Node {
     const pending: Node[] = [this];
     for (let node = pending.pop(); node; node = pending.pop()) {
       found.push(node);
-      for (let index = node.children.length - 1; index >= 0; index--) {
-        if (test(node.at(index))) pending.push(node.at(index));
-      }
+      for (const child of node.children.reverse()) if (test(child)) pending.push(child);
     }
     return found;
   }

@@ -16,8 +16,7 @@ export interface Source {
   directives: { start: number; text: string }[];
   /** Why the file has no tree. */
   refusal?: string;
-  /** A fresh root, so that the nodes that one reader makes do not outlive it. */
-  tree(): Node;
+  root: Node;
 }
 
 /** Words without which a file cannot start to use Spark, or a platform built on it. */
@@ -26,13 +25,15 @@ export const SPARK_WORDS =
 
 const HOLDS_STATEMENTS = /^(block|type_parameter|(?!expression|return)\w+_(statement|clause|definition))$/;
 
+let documents = 0;
+
 function sourceOf(decoded: DecodedSource, outline: Outline | string): Source {
   if (typeof outline === "string") {
-    return { text: "", imports: [], faults: [], directives: [], refusal: outline, tree: () => Node.MISSING };
+    return { text: "", imports: [], faults: [], directives: [], refusal: outline, root: Node.MISSING };
   }
   const { text } = decoded;
-  const document = { ...outline, text };
-  const root = new Node(document);
+  const root = new Node({ ...outline, text, serial: ++documents });
+
   const statements = root.descendants(({ type }) => type === "ERROR" || HOLDS_STATEMENTS.test(type));
   const comments = text.includes("snowsubmit:") ? outline.comments : [];
   return {
@@ -40,7 +41,7 @@ function sourceOf(decoded: DecodedSource, outline: Outline | string): Source {
     imports: listImports(root, statements),
     faults: findSyntaxFaults(decoded, outline, statements),
     directives: comments.map(({ start, end }) => ({ start, text: text.slice(start, end) })),
-    tree: () => new Node(document),
+    root,
   };
 }
 

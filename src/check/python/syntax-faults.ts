@@ -56,6 +56,8 @@ function faultIn(node: Node): SyntaxFault | undefined {
     case "print_statement":
       // `print >>f, x` and `print -1` are expressions in Python 3.
       return /^print\s*[\w"'{]/.test(node.text) ? python2("Call print(...).") : undefined;
+    case "raise_statement":
+      return node.at(0).type === "expression_list" ? python2("Write `raise Error(message)`.") : undefined;
     case "exec_statement":
       return python2("Call exec(...).");
     case "except_clause":
@@ -70,11 +72,28 @@ function faultIn(node: Node): SyntaxFault | undefined {
   }
 }
 
+const MAY_REUSE_QUOTE = /\br?fr?(["'])(?!\1)[^\n]{0,200}?\{[^}\n]{0,200}\1/i;
+
+/** f"{row["id"]}" */
+function reusedQuotes(root: Node): SyntaxFault[] {
+  if (!MAY_REUSE_QUOTE.test(root.source)) return [];
+  return root
+    .descendants()
+    .filter(({ type }) => type === "interpolation")
+    .flatMap(({ text, start, parent }) => {
+      const quote = /"""|'''|["']/.exec(parent?.text ?? "")?.[0];
+      return quote && text.includes(quote)
+        ? { start, message: "Reusing an f-string's quote inside it", since: "3.12" }
+        : [];
+    });
+}
+
+/** `statements` are the module, its blocks and their statements. */
 export function findSyntaxFaults(source: DecodedSource, parsed: Outline, statements: Node[]): SyntaxFault[] {
   // After one syntax error the rest of the tree is a guess.
   const faults =
     parsed.errorAt === undefined
-      ? statements.map(faultIn)
+      ? [...statements.map(faultIn), ...statements.slice(0, 1).flatMap(reusedQuotes)]
       : [{ start: parsed.errorAt, message: "Python cannot parse this." }];
   return [encodingFault(source, parsed), ...faults].filter((fault) => fault !== undefined);
 }

@@ -232,6 +232,8 @@ export const packaging: Family = {
       find: ({ shipment }) =>
         shipment.damaged.map(({ file, reason }) => ({
           place: { file },
+          // Python passes over bytes after the end of a zip.
+          isSure: !/comment length/i.test(reason),
           message: `This cannot be unzipped: ${reason.replace(/\.$/, "")}.`,
         })),
     },

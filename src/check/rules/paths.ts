@@ -118,8 +118,7 @@ export const paths: Family = {
           : [...new Set(job.transfers.map(({ use }) => use.module))]
               .filter(({ source }) => source.text.includes("_SUCCESS"))
               .flatMap((module) =>
-                module.source
-                  .tree()
+                module.source.root
                   .descendants()
                   .filter(({ type, text }) => type === "string" && /^\S*["'/]_SUCCESS["']$/.test(text))
                   .map((node) => ({ place: placeOf({ module, node }) })),

@@ -118,7 +118,7 @@ export const speed: Family = {
       find: onUse(["frame#count"], ({ node }) => {
         const call = node.parent?.parent;
         const user = call?.parent;
-        if (user?.type === "comparison_operator") return user.at(0) === call && user.at(1).text === "0";
+        if (user?.type === "comparison_operator") return user.at(0).is(call) && user.at(1).text === "0";
         return /^(if_statement|elif_clause|while_statement|not_operator)$/.test(user?.type ?? "");
       }),
       bad: 'if df.count() == 0:\n    print("no rows")',
