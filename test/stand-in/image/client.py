@@ -1,5 +1,6 @@
 """The client image's entry point: SETTINGS [--zip FILE] COMMAND. It starts in the folder that stands for /app."""
 
+import contextlib
 import importlib.util
 import json
 import os
@@ -9,6 +10,7 @@ import site
 import subprocess
 import sys
 import sysconfig
+import tempfile
 import venv
 import zipfile
 from pathlib import Path
@@ -24,10 +26,19 @@ def add_command(name: str, *words: str) -> None:
     path.chmod(0o755)
 
 
-def pip_wheels() -> list[str]:
-    """pip runs straight from the wheel that comes with Python, which is far quicker than installing it."""
-    folders = [Path(sysconfig.get_path("stdlib"), "ensurepip", "_bundled"), Path("/usr/share/python-wheels")]
-    return [str(wheel) for folder in folders for wheel in folder.glob("pip-*.whl")][:1]
+def pip_folders() -> list[str]:
+    """The pip that comes with Python, unpacked once into the cache: far quicker than installing it for each job."""
+    sources = [Path(sysconfig.get_path("stdlib"), "ensurepip", "_bundled"), Path("/usr/share/python-wheels")]
+    wheel = next((wheel for source in sources for wheel in source.glob("pip-*.whl")), None)
+    if wheel is None:
+        return []
+    folder = Path(str(sys.pycache_prefix)).with_name(wheel.stem)
+    if not folder.exists():
+        with tempfile.TemporaryDirectory(dir=folder.parent) as draft:
+            zipfile.ZipFile(wheel).extractall(Path(draft, "pip"))
+            with contextlib.suppress(OSError):  # Another job was first.
+                Path(draft, "pip").rename(folder)
+    return [str(folder)]
 
 
 def make_environment(settings: dict[str, str]) -> None:
@@ -35,7 +46,7 @@ def make_environment(settings: dict[str, str]) -> None:
     venv.create(VENV, symlinks=True)
     layers = [f"import site; site.addsitedir({folder!r})" for folder in site.getsitepackages()]
     packages = next(VENV.glob("lib/python*/site-packages"))
-    (packages / "image.pth").write_text("\n".join([*layers, str(IMAGE / "site"), *pip_wheels()]))
+    (packages / "image.pth").write_text("\n".join([*layers, str(IMAGE / "site"), *pip_folders()]))
     for name in ("pip", "pip3"):
         add_command(name, PYTHON, "-m", "pip")
     if settings["sparkSubmit"] == "real":

@@ -59,7 +59,7 @@ def main() -> None:
         os.environ["SPARK_REMOTE"] = options["--remote"]
     py_files = [file for file in options.get("--py-files", "").split(",") if file]
     path = [*import_path(py_files), os.environ.get("PYTHONPATH", "")]
-    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, path)), PYTHONUNBUFFERED="YES")
+    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, path)), PYTHONUNBUFFERED="YES", PYTHONHASHSEED="0")
     os.dup2(1, 2)  # Spark merges the app's two streams into its own standard output.
     os.execvp("python3", ["python3", os.path.abspath(app), *app_args])
 

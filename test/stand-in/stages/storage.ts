@@ -3,6 +3,7 @@ import { createReadStream, createWriteStream } from "node:fs";
 import { rm } from "node:fs/promises";
 import type { IncomingHttpHeaders } from "node:http";
 import { join } from "node:path";
+import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import type { Call, Reply, Route } from "../http/exchange.js";
@@ -26,6 +27,15 @@ const xml = (status: number, body: string): Reply => ({
 const failure = (status: number, code: string) =>
   xml(status, `<Error><Code>${code}</Code><Message>${code}</Message></Error>`);
 const stored = (etag: string): Reply => ({ status: 200, headers: { etag: `"${etag}"` } });
+
+async function* slice(source: AsyncIterable<Buffer>, start: number, end: number) {
+  let offset = 0;
+  for await (const data of source) {
+    if (offset + data.length > start) yield data.subarray(Math.max(start - offset, 0), end - offset);
+    offset += data.length;
+    if (offset >= end) return;
+  }
+}
 
 /** The S3 service behind the stages. It checks a request's token, not its signature. */
 export class Storage {
@@ -101,15 +111,22 @@ export class Storage {
       ...sealed?.headers,
     };
     if (call.method === "HEAD") return { status: 200, headers };
-    const content = createReadStream(stage.fileOf(path));
-    return { status: 200, headers, body: sealed ? content.compose(sealed.cipher) : content };
+    const [range, first, last] = /^bytes=(\d+)-(\d*)$/.exec(call.headers.range ?? "") ?? [];
+    const [start, end] = [Number(first ?? 0), last ? Math.min(Number(last) + 1, size) : size];
+    const content = createReadStream(stage.fileOf(path), { highWaterMark: 2 ** 20 });
+    const body = Readable.from(slice(sealed ? content.compose(sealed.cipher) : content, start, end));
+    if (!range) return { status: 200, headers, body };
+    const part = { "content-length": String(end - start), "content-range": `bytes ${start}-${end - 1}/${size}` };
+    return { status: 206, headers: { ...headers, ...part }, body };
   }
 
   private async multipart(call: Call, { stage, path }: StageLocation) {
     const id = call.url.searchParams.get("uploadId") ?? randomUUID();
     if (call.url.searchParams.has("uploads")) {
       this.multiparts.set(id, { headers: call.headers, parts: new Map() });
-      return xml(200, `<InitiateMultipartUploadResult><UploadId>${id}</UploadId></InitiateMultipartUploadResult>`);
+      // The Python connector takes the third element, whatever its name.
+      const fields = `<Bucket>stages</Bucket><Key>${encodeURI(path).replaceAll("&", "&amp;")}</Key><UploadId>${id}</UploadId>`;
+      return xml(200, `<InitiateMultipartUploadResult>${fields}</InitiateMultipartUploadResult>`);
     }
     const upload = this.multiparts.get(id);
     if (!upload) return failure(404, "NoSuchUpload");
