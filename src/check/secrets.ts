@@ -3,10 +3,7 @@ const SECRET_WORD = String.raw`(?:secret|passw(?:or)?d|pwd|token|credential|priv
 /** Each matches the secret alone. */
 const SECRETS = [
   // "db.password", "value"   password="value"   "token": "value"
-  new RegExp(
-    String.raw`(?<=${SECRET_WORD}[\w.-]{0,120}["']?\]?  {0,40}[,:=] {0,40}[rfb]?(["']))(?:\\.|(?!\1).)+`,
-    "gi",
-  ),
+  new RegExp(String.raw`(?<=${SECRET_WORD}[\w.-]{0,120}["']?\]? {0,40}[,:=] {0,40}[rfb]?(["']))(?:\\.|(?!\1).)+`, "gi"),
   // password=value inside an address or a statement
   new RegExp(String.raw`(?<=${SECRET_WORD}[\w.-]{0,120}=)[^\s"'&;,)]+`, "gi"),
   // scheme://user:value@host

@@ -28,6 +28,7 @@ describe("follows Spark values", () => {
     ],
     ["both branches", "import sys\nif sys.argv:\n    x = df.limit(1)\nelse:\n    x = df\nx.rdd"],
     ["containers", "d = {'a': [df]}\nd['a'][0].rdd"],
+    ["a dict comprehension", "d = {t: spark.table(t) for t in 'ab'}\nd['a'].rdd"],
     ["transform", "df.transform(lambda d: d.limit(1)).rdd"],
     ["reduce", "from functools import reduce\nreduce(lambda a, b: a.union(b), [df, df]).rdd"],
     ["a with block", "with SparkSession.builder.getOrCreate() as s:\n    s.range(1).rdd"],

@@ -21,6 +21,15 @@ type Dict = Extract<Value, { kind: "dict" }>;
 /** Lists that are spliced into themselves double in length. */
 const MAX_ITEMS = 1000;
 
+/** Holds what was stored under keys that are only known at run time. */
+const ANY_KEY = "";
+
+export const openDict = (value: Value): Value => ({
+  kind: "dict",
+  members: new Map([[ANY_KEY, withoutHistory(value)]]),
+  isOpen: true,
+});
+
 /** Evaluates items that may be `*more`. */
 export function evaluateItems(nodes: Node[], at: Activation): List {
   if (!nodes.some(({ type }) => type === "list_splat"))
@@ -75,7 +84,9 @@ export function itemOf(container: Value, index: Value, node: Node, at: Activatio
     return resultOf(use, isSpark(index, "column") || index.kind === "list" ? "frame" : "column");
   }
   if (container.kind === "dict")
-    return key === undefined ? anyMember(container) : (container.members.get(key) ?? UNKNOWN);
+    return key === undefined
+      ? anyMember(container)
+      : (container.members.get(key) ?? container.members.get(ANY_KEY) ?? UNKNOWN);
   if (container.kind !== "list") return container.kind === "unknown" ? UNKNOWN : FOREIGN;
   if (node.type === "slice") return openList(elementOf(container));
   return (key === undefined || container.isOpen ? undefined : container.items.at(Number(key))) ?? elementOf(container);
@@ -86,7 +97,7 @@ export function setItem(container: Value, index: Value, value: Value, at: Activa
   if (container.kind === "list") callListMethod(container, "append", { ...NO_ARGUMENTS, args: [value] });
   if (container.kind !== "dict") return;
   if (key === undefined) forget(container, at);
-  at.program.memory.write(container.members, key ?? "", value);
+  at.program.memory.write(container.members, key ?? ANY_KEY, key === undefined ? withoutHistory(value) : value);
 }
 
 export function callListMethod(list: List, name: string, { args: [added] }: Arguments): Value {

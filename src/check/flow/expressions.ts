@@ -3,7 +3,7 @@ import type { Activation } from "./activation.js";
 import { annotated } from "./annotations.js";
 import { assign } from "./assignments.js";
 import { evaluateCall } from "./calls.js";
-import { evaluateEntries, evaluateItems, itemOf } from "./collections.js";
+import { evaluateEntries, evaluateItems, itemOf, openDict } from "./collections.js";
 import { memberOf } from "./members.js";
 import { lookUp } from "./names.js";
 import { resultOf } from "./spark-values.js";
@@ -58,9 +58,10 @@ function evaluateComprehension(node: Node, at: Activation): Value {
     if (clause.type === "for_in_clause") assign(clause.at(0), elementOf(value), at);
     at.context = { ...context, isSure: false, loop: node };
   }
-  const element = at.evaluate(node.at(0));
+  const body = node.at(0);
+  const element = body.type === "pair" ? (operands(body, at)[1] ?? UNKNOWN) : at.evaluate(body);
   [at.scope, at.context] = [scope, context];
-  return node.type === "dictionary_comprehension" ? UNKNOWN : openList(element);
+  return body.type === "pair" ? openDict(element) : openList(element);
 }
 
 function evaluateChoice(node: Node, at: Activation): Value {
