@@ -10,4 +10,5 @@ export type JobEvent =
   /** Log lines may be missing here. */
   | { type: "gap"; message: string };
 
-export type Emit = (event: JobEvent) => void;
+/** A promise returned for a `log` event holds the next read back, so that a slow reader keeps memory flat. */
+export type Emit = (event: JobEvent) => unknown;

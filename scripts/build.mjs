@@ -1,0 +1,63 @@
+// Builds dist/: the command line, the library, the local supervisor and the driver's thread.
+import { copyFileSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { basename, dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+import { lazyModules } from "./lazy-modules.mjs";
+import { licenceNotices } from "./licence-notices.mjs";
+
+const root = dirname(dirname(fileURLToPath(import.meta.url)));
+const dist = join(root, "dist");
+const WASM_FILES = ["web-tree-sitter/web-tree-sitter.wasm", "tree-sitter-python/tree-sitter-python.wasm"];
+
+const shared = {
+  absWorkingDir: root,
+  outdir: dist,
+  bundle: true,
+  platform: "node",
+  target: "node20.19",
+  minifyWhitespace: true,
+  minifySyntax: true,
+  legalComments: "none",
+  metafile: true,
+  write: false,
+  logLevel: "error",
+};
+
+const results = await Promise.all([
+  build({
+    ...shared,
+    entryPoints: { cli: "src/cli/main.ts", index: "src/index.ts", supervisor: "src/backends/local/supervisor.ts" },
+    format: "esm",
+    splitting: true,
+    chunkNames: "chunks/[name]-[hash]",
+    // CommonJS libraries inside an ES bundle still call require() for Node's own modules.
+    banner: {
+      js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
+    },
+  }),
+  build({
+    ...shared,
+    entryPoints: { driver: "src/backends/snowflake/driver/thread.ts" },
+    format: "cjs",
+    outExtension: { ".js": ".cjs" },
+    plugins: [lazyModules()],
+  }),
+]);
+
+// Renamed into place, so that a command that is running never reads half a file.
+for (const { path, contents } of results.flatMap((result) => result.outputFiles)) {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(`${path}.${process.pid}`, contents);
+  renameSync(`${path}.${process.pid}`, path);
+}
+for (const file of WASM_FILES) {
+  const target = join(dist, basename(file));
+  copyFileSync(createRequire(import.meta.url).resolve(file), `${target}.${process.pid}`);
+  renameSync(`${target}.${process.pid}`, target);
+}
+
+const bundled = results.flatMap((result) => Object.keys(result.metafile.inputs));
+const notices = licenceNotices(root, [...bundled, ...WASM_FILES.map((file) => `node_modules/${file}`)]);
+writeFileSync(join(dist, "THIRD-PARTY-NOTICES.txt"), notices);

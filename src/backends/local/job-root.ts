@@ -1,0 +1,56 @@
+import { constants, existsSync, realpathSync } from "node:fs";
+import { copyFile, mkdir } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { BLOB_MOUNT, RUN_MOUNT } from "../../bundle/container.js";
+import { withRole } from "../../bundle/contents.js";
+import type { Env, Host } from "../../config/host.js";
+import { SnowsubmitError } from "../../errors.js";
+import type { Plan } from "../../job/plan.js";
+import type { JobRequest } from "../../job/request.js";
+
+export const RUN_ZIP = `${RUN_MOUNT}/job.zip`;
+
+/** Settings that would let the app import what the job does not ship, or send it to another Spark. */
+const NOT_INHERITED = /^(PYTHON(PATH|HOME|STARTUP|SAFEPATH|USERBASE|INSPECT)|VIRTUAL_ENV|SPARK_(HOME|REMOTE|CONF_DIR)|PYSPARK_.*|SNOWSUBMIT_.*)$/i;
+
+export function inheritedEnv(env: Env): Env {
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !NOT_INHERITED.test(name)));
+}
+
+/** Refuses what cannot run on this machine, before anything is installed. */
+export function requireLocallyRunnable(request: JobRequest, host: Host): void {
+  if (request.language === "jvm") {
+    throw new SnowsubmitError("USAGE", "--local runs Python apps only, and this app is a JAR.", {
+      hint: "Drop --local to run it on Snowflake.",
+    });
+  }
+  const staged = Object.values(request.inputs).flat().find((input) => input.kind === "staged");
+  if (staged) {
+    throw new SnowsubmitError("USAGE", `--local cannot read ${staged.typed}, which is on a Snowflake stage.`, {
+      hint: "Name a copy on this machine instead.",
+    });
+  }
+  const unset = request.container.secrets.find(({ variable }) => host.env[variable] === undefined);
+  if (unset) {
+    throw new SnowsubmitError("USAGE", `--local cannot read the Snowflake secret ${unset.secret}.`, {
+      hint: `Set ${unset.variable} in your environment, and the app gets that value.`,
+    });
+  }
+}
+
+/** Lays out the upload as the client container would see it mounted. */
+export async function fillRoot(root: string, { bundle }: Plan): Promise<void> {
+  const files = bundle.blobs.map((blob) => [blob.path, `${BLOB_MOUNT}/${blob.key}`]);
+  if (bundle.zip) files.push([bundle.zip.path, RUN_ZIP]);
+  for (const [from = "", to = ""] of files) {
+    await mkdir(dirname(join(root, to)), { recursive: true });
+    await copyFile(from, join(root, to), constants.COPYFILE_FICLONE);
+  }
+}
+
+/** The `--files` that the working folder holds under their base names, and that the app may therefore use directly. */
+export function filesInPlace({ contents }: Plan, cwd: string): string[] {
+  return withRole(contents, "data")
+    .filter(({ name, input }) => existsSync(join(cwd, name)) && realpathSync(join(cwd, name)) === realpathSync(input.path))
+    .map((item) => item.name);
+}

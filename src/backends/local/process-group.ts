@@ -1,0 +1,50 @@
+import { type ChildProcess, spawn, spawnSync } from "node:child_process";
+import { closeSync, openSync } from "node:fs";
+import { constants } from "node:os";
+import { kill, platform } from "node:process";
+import { setTimeout as delay } from "node:timers/promises";
+import type { Env } from "../../config/host.js";
+
+export interface Ending {
+  /** As a shell reports it: 128 and the signal's number for a process that was killed. */
+  exitCode: number;
+  signal: NodeJS.Signals | null;
+}
+
+/** A process and all that it starts. Its input stays open while we live, so that it can tell when we do not. */
+export class ProcessGroup {
+  readonly ended: Promise<Ending>;
+  private readonly child: ChildProcess;
+
+  constructor([command = "", ...args]: string[], cwd: string, env: Env, logFile: string) {
+    const log = openSync(logFile, "a", 0o600);
+    this.child = spawn(command, args, { cwd, env, detached: platform !== "win32", windowsHide: true, stdio: ["pipe", log, log] });
+    closeSync(log);
+    this.child.stdin?.on("error", () => {});
+    this.ended = new Promise((resolve, reject) => {
+      this.child.once("error", reject);
+      this.child.once("exit", (code, signal) => resolve({ exitCode: code ?? 128 + constants.signals[signal ?? "SIGKILL"], signal }));
+    });
+    this.ended.catch(() => {});
+  }
+
+  /** Asks first, and insists after `graceMs`. */
+  async stop(graceMs: number): Promise<void> {
+    const gone = this.ended.catch(() => {});
+    this.send("SIGTERM");
+    await Promise.race([gone, delay(graceMs, undefined, { ref: false })]);
+    this.send("SIGKILL");
+    await gone;
+  }
+
+  private send(signal: NodeJS.Signals): void {
+    const { pid } = this.child;
+    if (pid === undefined) return;
+    try {
+      if (platform !== "win32") kill(-pid, signal);
+      else if (this.child.exitCode === null) spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"], { windowsHide: true });
+    } catch {
+      // The whole group has ended already.
+    }
+  }
+}

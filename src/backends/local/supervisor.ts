@@ -1,0 +1,126 @@
+// The process that runs one local job and outlives the command that submitted it. Its orders come on standard input.
+import { existsSync, mkdirSync, readFileSync, rmSync, utimesSync } from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { text } from "node:stream/consumers";
+import { setTimeout as delay } from "node:timers/promises";
+import { APP_FOLDER, BLOB_MOUNT, LAUNCHER_NAME, RUN_MOUNT } from "../../bundle/container.js";
+import type { Env } from "../../config/host.js";
+import { messageOf } from "../../errors.js";
+import type { PreparedEngine } from "./engines/index.js";
+import { RUN_ZIP } from "./job-root.js";
+import { ProcessGroup } from "./process-group.js";
+import { JobFolder, type JobRecord } from "./store.js";
+
+export interface Orders {
+  folder: string;
+  cwd: string;
+  engine: PreparedEngine;
+  env: Env;
+  /** For the app alone. */
+  appEnv: Env;
+}
+
+type Outcome = Pick<JobRecord, "state"> & Partial<JobRecord>;
+
+const SERVER_START_MS = 300_000;
+const APP_GRACE_MS = 2000;
+const SERVER_GRACE_MS = 1000;
+const CANCELLED: Outcome = { state: "CANCELLED", message: "The job was cancelled." };
+
+class Supervisor {
+  private readonly folder: JobFolder;
+  private readonly engineFolder: string;
+  private server: ProcessGroup | undefined;
+  private client: ProcessGroup | undefined;
+  private ending = false;
+
+  constructor(private readonly orders: Orders) {
+    this.folder = new JobFolder(orders.folder);
+    this.engineFolder = join(this.folder.root, "engine");
+  }
+
+  async run(): Promise<void> {
+    const heartbeat = setInterval(() => this.touchRecord(), 1000);
+    const outcome = await Promise.race([this.cancellation(), this.job()]).catch(
+      (error): Outcome => ({ state: "FAILED", message: `The job could not be started: ${messageOf(error)}` }),
+    );
+    this.ending = true;
+    await this.client?.stop(APP_GRACE_MS);
+    await this.server?.stop(SERVER_GRACE_MS);
+    try {
+      this.clearRoot();
+    } finally {
+      clearInterval(heartbeat);
+      // Written last: whoever reads the end finds every log line on disk and no process left.
+      this.update({ message: null, ...outcome, endedAt: new Date().toISOString() });
+    }
+  }
+
+  private async cancellation(): Promise<Outcome> {
+    let asked = false;
+    for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, () => { asked = true; });
+    // A job whose record was deleted could never be stopped otherwise.
+    while (!asked && !existsSync(this.folder.cancelRequest) && existsSync(this.folder.recordFile)) await delay(50);
+    return CANCELLED;
+  }
+
+  private async job(): Promise<Outcome> {
+    const { engine, cwd, env, appEnv } = this.orders;
+    const [artifacts, scratch] = [join(this.engineFolder, "artifacts"), join(this.engineFolder, "scratch")];
+    for (const folder of [artifacts, scratch]) mkdirSync(folder, { recursive: true });
+    const portFile = join(this.engineFolder, "port");
+    const contract = { SNOWSUBMIT_PORT_FILE: portFile, SNOWSUBMIT_ARTIFACTS: artifacts, SNOWSUBMIT_SCRATCH: scratch };
+    const server = engine.server && new ProcessGroup(engine.server.command, cwd, { ...env, ...engine.server.env, ...contract }, this.folder.log("server"));
+    this.server = server;
+    const serverEnded = (server?.ended ?? new Promise<never>(() => {})).then(({ exitCode }) => this.serverFailure(`stopped with exit code ${exitCode}`));
+
+    const runApp = async (): Promise<Outcome> => {
+      const app = join(this.folder.root, APP_FOLDER);
+      this.client = new ProcessGroup([engine.python, "-I", "-S", "-m", "zipfile", "-e", join(this.folder.root, RUN_ZIP), app], cwd, env, this.folder.log("client"));
+      if ((await this.client.ended).exitCode !== 0) throw new Error("its zip could not be unpacked.");
+      for (const giveUpAt = Date.now() + SERVER_START_MS; server && !existsSync(portFile); await delay(10)) {
+        if (Date.now() > giveUpAt) return this.serverFailure("did not start in time");
+      }
+      if (this.ending) return CANCELLED;
+      const clientEnv = {
+        ...{ ...env, ...engine.clientEnv, ...appEnv },
+        SPARK_REMOTE: engine.remote ?? `sc://127.0.0.1:${readFileSync(portFile, "utf8").trim()}`,
+        SNOWSUBMIT_LOCAL: "1",
+        ...(engine.acceptsArtifacts ? {} : { SNOWSUBMIT_ARTIFACTS: artifacts }),
+      };
+      this.client = new ProcessGroup([engine.python, "-s", join(app, LAUNCHER_NAME)], cwd, clientEnv, this.folder.log("client"));
+      this.update({ state: "RUNNING", message: null, startedAt: new Date().toISOString() });
+      const { exitCode, signal } = await this.client.ended;
+      if (exitCode === 0) return { state: "DONE", exitCode };
+      const hint = signal === "SIGKILL" ? "The system does that when memory runs out." : null;
+      return { state: "FAILED", exitCode, message: signal ? `The app was killed by ${signal}.` : null, hint };
+    };
+    return Promise.race([runApp(), serverEnded]);
+  }
+
+  private serverFailure(what: string): Outcome {
+    const hint = `Its log is ${this.folder.log("server")}`;
+    return { state: "FAILED", message: `The ${this.orders.engine.name} engine ${what}.`, hint };
+  }
+
+  /** The launcher leaves a mark when the app wrote files beside its own code. */
+  private clearRoot(): void {
+    const { root } = this.folder;
+    const ours = [BLOB_MOUNT, RUN_MOUNT, `${APP_FOLDER}/.snowsubmit`, "engine"].map((path) => join(root, path));
+    for (const path of existsSync(join(root, "keep")) ? ours : [root]) rmSync(path, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  private touchRecord(): void {
+    if (existsSync(this.folder.recordFile)) utimesSync(this.folder.recordFile, new Date(), new Date());
+  }
+
+  private update(changes: Partial<JobRecord>): void {
+    const record = this.folder.read();
+    if (record) this.folder.write({ ...record, ...changes });
+  }
+}
+
+const orders = await text(process.stdin);
+if (orders) await new Supervisor(JSON.parse(orders) as Orders).run();
+process.exit();

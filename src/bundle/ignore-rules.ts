@@ -1,0 +1,77 @@
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join, relative, sep } from "node:path";
+import ignore, { type Ignore } from "ignore";
+import { readTextFile } from "../config/text-file.js";
+
+/** Later files win, so `!pattern` in ours brings back what Git ignores. */
+const IGNORE_FILES = [".gitignore", ".snowsubmitignore"];
+
+const CLUTTER =
+  /^(\.git|\.hg|\.svn|\.idea|\.vscode|__pycache__|\.(mypy|pytest|ruff)_cache|\.tox|\.nox|\.ipynb_checkpoints|node_modules|\.DS_Store|Thumbs\.db|\.gitignore|\.snowsubmitignore)$/;
+const CREDENTIAL_FILES =
+  /^(\.env(\..+|rc)?|.+\.env|connections\.toml|\.snowflake|\.snowsql|\.aws|\.azure|\.ssh|[._]netrc|\.pypirc|\.npmrc|\.git-credentials|id_(rsa|dsa|ecdsa|ed25519)|.+\.(p8|p12|pfx|ppk))$/i;
+/** These names also belong to public certificates and ordinary settings, which libraries need. */
+const MAYBE_CREDENTIALS: [name: RegExp, content: RegExp][] = [
+  [/\.(pem|key)$|(cred|key|secret|account)[^/]*\.json$/i, /PRIVATE KEY-----/],
+  [/^config\.toml$/, /^\s*\[connections[.\]]/m],
+];
+const MAX_SNIFFED_BYTES = 100_000;
+
+export const RULE_CLUTTER = "version control, caches and editor files";
+export const RULE_CREDENTIALS = "credential files";
+const RULE_ENVIRONMENT = "virtual environments";
+
+/** The patterns of one ignore file. `prefix` leads from its folder to the walked one, `skip` the other way. */
+export interface RuleSet {
+  file: string;
+  patterns: Ignore;
+  prefix: string;
+  skip: number;
+}
+
+export function rulesIn(folder: string, has: (name: string) => boolean, prefix: string, skip: number): RuleSet[] {
+  return IGNORE_FILES.filter(has).map((name) => {
+    const file = join(folder, name);
+    const patterns = ignore({ ignorecase: false, allowRelativePaths: true }).add(readTextFile(file, "ignore file"));
+    return { file, patterns, prefix, skip };
+  });
+}
+
+/** The rules of the folders above `folder`, up to the top of its repository or, outside one, to `cwd`. */
+export function inheritedRules(folder: string, cwd: string): RuleSet[] {
+  const above: string[] = [];
+  let current = folder;
+  for (; !existsSync(join(current, ".git")) && dirname(current) !== current; current = dirname(current)) {
+    above.unshift(dirname(current));
+  }
+  const inRepository = existsSync(join(current, ".git"));
+  const relevant = inRepository ? above : above.slice(above.includes(cwd) ? above.indexOf(cwd) : above.length);
+  return (
+    relevant
+      .flatMap((parent) => {
+        const prefix = `${relative(parent, folder).replaceAll(sep, "/")}/`;
+        return rulesIn(parent, (name) => existsSync(join(parent, name)), prefix, 0);
+      })
+      // A folder that is named is wanted, even when it is ignored as a whole, as build output is.
+      .filter((rules) => !rules.patterns.ignores(rules.prefix))
+  );
+}
+
+/** Why an entry is left out, or undefined when it goes. The `relativePath` of a folder ends in a slash. */
+export function ruleAgainst(
+  entry: { path: string; baseName: string; relativePath: string; bytes: number },
+  ruleSets: readonly RuleSet[],
+): string | undefined {
+  const { path, baseName, relativePath, bytes } = entry;
+  for (const { file, patterns, prefix, skip } of ruleSets.toReversed()) {
+    const result = patterns.test(prefix + relativePath.slice(skip));
+    if (result.ignored) return `"${result.rule?.pattern}" in ${file}`;
+    if (result.unignored) break;
+  }
+  if (CLUTTER.test(baseName)) return RULE_CLUTTER;
+  const isFolder = relativePath.endsWith("/");
+  if (isFolder && ["pyvenv.cfg", "conda-meta"].some((mark) => existsSync(join(path, mark)))) return RULE_ENVIRONMENT;
+  if (CREDENTIAL_FILES.test(baseName)) return RULE_CREDENTIALS;
+  const sniffed = isFolder || bytes > MAX_SNIFFED_BYTES ? undefined : MAYBE_CREDENTIALS.find(([name]) => name.test(baseName));
+  return sniffed?.[1].test(readFileSync(path, "latin1")) ? RULE_CREDENTIALS : undefined;
+}

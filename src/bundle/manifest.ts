@@ -1,0 +1,30 @@
+/** One thing for the launcher to do before the app starts. Paths are the container's. */
+export interface Step {
+  action: "copy" | "link" | "unzip" | "install";
+  from: string;
+  to: string;
+  /** What to call it in an error. */
+  label: string;
+  /** Set for blobs, which are verified before use. */
+  sha256?: string;
+  executable?: boolean;
+}
+
+/** What the launcher reads. templates/runtime/snowsubmit_runtime_manifest.py is the other side. */
+export interface Manifest {
+  format: 1;
+  app: string;
+  args: string[];
+  conf: Record<string, string>;
+  timeoutSeconds: number | null;
+  steps: Step[];
+  /** Searched after the standard library and before the image's packages. */
+  importPath: string[];
+  /** Searched last: the insides of packages that may have been meant as source roots. */
+  lastImportPath: string[];
+  /** The job's own code, which UDFs may import: single modules, and folders whose children are modules. */
+  ownModules: string[];
+  ownRoots: string[];
+  /** Names in /app that came from `--files`. */
+  dataFiles: string[];
+}

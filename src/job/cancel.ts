@@ -1,0 +1,25 @@
+import type { JobContext } from "./context.js";
+import type { JobStatus } from "./status.js";
+import { hasCode } from "../errors.js";
+
+/** How long to look for the job to stop before reporting it as on its way. */
+const CONFIRM_MS = 3000;
+
+/** Cancels a job. One that has ended already is left as it is. */
+export async function cancelJob(name: string, { backend, clock, emit, signal }: JobContext): Promise<JobStatus> {
+  let status = await backend.status(name, signal);
+  if (status.finished) {
+    emit({ type: "notice", message: `${name} had ended already, so there was nothing to cancel.` });
+    return status;
+  }
+  await backend.cancel(name, signal);
+  for (const giveUpAt = clock.now() + CONFIRM_MS; ; await clock.sleep(backend.minPollMs, signal)) {
+    try {
+      status = await backend.status(name, signal);
+    } catch (error) {
+      if (!hasCode(error, "JOB_NOT_FOUND")) throw error;
+      return { ...status, state: "CANCELLED", nativeState: "DELETED", finished: true, message: null, hint: null };
+    }
+    if (status.finished || clock.now() >= giveUpAt) return status;
+  }
+}

@@ -1,0 +1,99 @@
+import type { Env } from "../config/host.js";
+import { SnowsubmitError } from "../errors.js";
+import type { JobOptions } from "./options.js";
+import { badValue, listOf, matching, oneOf, pairsOf, plainName, wholeNumber } from "./values.js";
+
+export interface SecretVariable {
+  variable: string;
+  secret: string;
+  field: string;
+}
+
+/** What the user asked of the job's containers. */
+export interface ContainerSettings {
+  env: Record<string, string>;
+  secrets: SecretVariable[];
+  integrations: string[];
+  memory: string | undefined;
+  cpus: number | undefined;
+  gpus: number | undefined;
+  serverTag: string;
+  clientTag: string;
+  logLevel: "INFO" | "ERROR" | "NONE";
+  grpcMaxMessageSize: number | undefined;
+  grpcMaxMetadataSize: number | undefined;
+  showErrorTrace: boolean;
+  telemetry: boolean;
+  sharedFolder: boolean;
+}
+
+const MAX_INTEGRATIONS = 10;
+const SECRET_REFERENCE = /^((?:[A-Za-z_][\w$]*\.){0,2}[A-Za-z_][\w$]*)(?::(secret_string|username|password))?$/;
+const SET_BY_THE_JOB =
+  /^(SERVICE_NAME|SNOWPARK_SUBMIT_JOB|REQUIREMENTS_FILE|WHEEL_FILES|INIT_SCRIPT|SPARK_REMOTE|SNOWFLAKE_(ACCOUNT|HOST|DATABASE|SCHEMA|WAREHOUSE)|SNOWSUBMIT_.*)$/;
+
+/** Spark's units are binary and any case. Snowflake wants M, Mi, G or Gi, and reads a small m as thousandths. */
+function memoryOf(text: string | undefined): string | undefined {
+  if (text === undefined || /^\d+(\.\d+)?[MG]i?$/.test(text) && Number.parseFloat(text) > 0) return text;
+  const [, amount, unit] = /^(\d+(?:\.\d+)?) ?([mgt])i?b?$/i.exec(text.trim()) ?? [];
+  if (!Number(amount) || !unit) throw badValue("--workload-memory", "a size with its unit, such as 8G, 512Mi or 4g", text);
+  return /t/i.test(unit) ? `${Number(amount) * 1024}Gi` : `${amount}${unit.toUpperCase()}i`;
+}
+
+function cpusOf(value: string | number | undefined): number | undefined {
+  if (value === undefined) return undefined;
+  const cpus = /^\d+m$/.test(String(value)) ? Number.parseInt(String(value), 10) / 1000 : Number(value);
+  if (!Number.isFinite(cpus) || cpus < 0) throw badValue("--workload-cpus", "a number such as 0.5 or 2", value);
+  return cpus || undefined;
+}
+
+function imageTag(version: string | undefined, variable: string, env: Env): string {
+  if (version === "jenkins") return "dev-latest";
+  const asked = matching(version, /^(latest|\d+\.\d+(\.\d+)?)$/, "--snowpark-connect-version", "latest or a version such as 1.47.0");
+  return asked ?? matching(env[variable] || undefined, /^\w[\w.-]*$/, variable, "an image tag") ?? "latest";
+}
+
+function checkVariable(name: string, option: string): string {
+  matching(name, /^[A-Za-z_]\w*$/, option, "a variable name of letters, digits and _");
+  if (!SET_BY_THE_JOB.test(name)) return name;
+  throw new SnowsubmitError("USAGE", `${option} cannot set ${name}, which the job sets itself.`, { hint: "Choose another name." });
+}
+
+function secretVariable([variable, reference]: [string, string]): SecretVariable {
+  checkVariable(variable, "--secret");
+  const [, secret, field = "secret_string"] = SECRET_REFERENCE.exec(reference) ?? [];
+  if (secret) return { variable, secret, field };
+  // Not quoted back: people pass the secret's value here by mistake.
+  throw new SnowsubmitError("USAGE", `--secret ${variable} does not name a Snowflake secret.`, {
+    hint: `Write ${variable}=DB.SCHEMA.SECRET, with :username or :password after it for a password secret.`,
+  });
+}
+
+export function containerSettings(options: JobOptions, env: Env): ContainerSettings {
+  const variables = pairsOf(options.env, "--env");
+  for (const name of Object.keys(variables)) checkVariable(name, "--env");
+  const secrets = Object.entries(pairsOf(options.secret, "--secret")).map(secretVariable);
+  const twice = secrets.find(({ variable }) => Object.hasOwn(variables, variable));
+  if (twice) throw new SnowsubmitError("USAGE", `Both --env and --secret set ${twice.variable}.`, { hint: "Keep one." });
+  const integrations = listOf(options.externalAccessIntegrations).map((name) => plainName(name, "The external access integration"));
+  if (integrations.length > MAX_INTEGRATIONS) {
+    throw badValue("--external-access-integrations", `${MAX_INTEGRATIONS} names at most`, integrations.length);
+  }
+  const version = options.snowparkConnectVersion;
+  return {
+    env: variables,
+    secrets,
+    integrations,
+    memory: memoryOf(options.workloadMemory),
+    cpus: cpusOf(options.workloadCpus),
+    gpus: wholeNumber(options.workloadGpus, "--workload-gpus") || undefined,
+    serverTag: imageTag(version, "SNOWFLAKE_SYSTEM_REGISTRY_SERVER_IMAGE_TAG", env),
+    clientTag: imageTag(version, "SNOWFLAKE_SYSTEM_REGISTRY_CLIENT_IMAGE_TAG", env),
+    logLevel: oneOf(options.snowflakeLogLevel, ["INFO", "ERROR", "NONE"], "--snowflake-log-level") ?? "INFO",
+    grpcMaxMessageSize: wholeNumber(options.snowflakeGrpcMaxMessageSize, "--snowflake-grpc-max-message-size") || undefined,
+    grpcMaxMetadataSize: wholeNumber(options.snowflakeGrpcMaxMetadataSize, "--snowflake-grpc-max-metadata-size") || undefined,
+    showErrorTrace: options.snowflakeShowErrorTrace === true,
+    telemetry: !options.snowflakeDisableOtelTelemetry,
+    sharedFolder: options.enableLocalFileAccess === true,
+  };
+}

@@ -1,0 +1,89 @@
+import { randomUUID } from "node:crypto";
+import { basename } from "node:path";
+import { type Bundle, makeBundle } from "../bundle/bundle.js";
+import { type Contents, collect, withRole } from "../bundle/contents.js";
+import { describeFiles } from "../bundle/describe.js";
+import { sha256 } from "../bundle/hash.js";
+import type { Target, Wheel } from "../bundle/requirements/index.js";
+import type { ImportsOf } from "../bundle/siblings.js";
+import type { Host } from "../config/host.js";
+import { readTextFile } from "../config/text-file.js";
+import type { Emit } from "../events.js";
+import type { JobRequest } from "./request.js";
+
+/** All that a backend needs to run a job. */
+export interface Plan {
+  request: JobRequest;
+  contents: Contents;
+  bundle: Bundle;
+  /** Tells this submit's job from any other of the same name. */
+  id: string;
+  /** Stands for the job's code and arguments. Set only when there is an idempotency key. */
+  fingerprint: string | undefined;
+  /** A private folder that lasts until the job has started. */
+  scratch: string;
+}
+
+export interface PlanContext {
+  host: Host;
+  emit: Emit;
+  signal: AbortSignal;
+}
+
+const requirementTools = () => import("../bundle/requirements/index.js");
+
+function imageInstalls(request: JobRequest, target: Target["kind"]): boolean {
+  return request.requirementsMode === "pypi" && target === "image";
+}
+
+export async function gather(request: JobRequest, target: Target["kind"], host: Host, importsOf: ImportsOf): Promise<Contents> {
+  const shipsRequirements = imageInstalls(request, target);
+  const contents = await collect({ ...request.inputs, ...(shipsRequirements ? {} : { requirements: [] }) }, host, importsOf);
+  for (const item of withRole(contents, "requirements")) {
+    if (item.input.kind === "file") item.content = Buffer.from((await requirementTools()).flattenRequirements(item.input.path, host));
+  }
+  return contents;
+}
+
+async function wheelsFor(request: JobRequest, target: Target, context: PlanContext): Promise<Wheel[]> {
+  const file = request.inputs.requirements[0]?.path;
+  const wheelFiles = request.inputs.wheel.filter((input) => input.kind === "file").map((input) => input.path);
+  if (imageInstalls(request, target.kind) || (!file && wheelFiles.length === 0)) return [];
+  return (await requirementTools()).bundleRequirements({ file, wheelFiles, target, refresh: request.reupload }, context);
+}
+
+/** Leaves out what may differ between honest retries: limits, resources, and how loose requirements resolved. */
+async function fingerprintOf(request: JobRequest, contents: Contents, signal: AbortSignal): Promise<string> {
+  const sorted = (pairs: Record<string, string>): string[][] => Object.entries(pairs).sort(([a], [b]) => (a < b ? -1 : 1));
+  const requirements = request.inputs.requirements.filter((input) => input.kind === "file");
+  const identity = {
+    key: request.idempotencyKey,
+    app: request.appName,
+    files: await describeFiles(contents, signal),
+    staged: contents.items.filter(({ input }) => input.kind === "staged").map(({ input }) => input.path),
+    requirements: requirements.map(({ path }) => [basename(path), readTextFile(path, "requirements file")]),
+    args: request.args,
+    conf: sorted(request.conf),
+    env: sorted(request.container.env),
+    mainClass: request.sparkOptions.class,
+  };
+  return sha256(JSON.stringify(identity)).slice(0, 32);
+}
+
+export async function makePlan(
+  request: JobRequest,
+  contents: Contents,
+  target: Target,
+  scratch: string,
+  context: PlanContext,
+): Promise<Plan> {
+  const { host, emit, signal } = context;
+  const wheels = await wheelsFor(request, target, context);
+  emit({ type: "progress", message: "Packaging" });
+  const { language, args, conf, timeoutMs, singleZip } = request;
+  const launch = { args, conf, timeoutSeconds: timeoutMs === undefined ? null : timeoutMs / 1000 };
+  const imageInstallsWheels = imageInstalls(request, target.kind);
+  const bundle = await makeBundle(contents, { language, launch, wheels, imageInstallsWheels, singleZip, scratch }, host, signal);
+  const fingerprint = request.idempotencyKey ? await fingerprintOf(request, contents, signal) : undefined;
+  return { request, contents, bundle, id: randomUUID(), fingerprint, scratch };
+}

@@ -1,0 +1,152 @@
+import { basename } from "node:path";
+import { stageMount } from "../bundle/container.js";
+import type { Inputs } from "../bundle/contents.js";
+import { type Input, resolveInputs } from "../bundle/inputs.js";
+import type { Host } from "../config/host.js";
+import type { Property } from "../config/properties.js";
+import { parseDuration } from "../config/units.js";
+import { SnowsubmitError } from "../errors.js";
+import { type ContainerSettings, containerSettings } from "./container-settings.js";
+import { baseName } from "./names.js";
+import type { Duration, JobOptions, List } from "./options.js";
+import { sparkProperties } from "./spark-properties.js";
+import { badValue, listOf, matching, oneOf } from "./values.js";
+
+/** A job's options, checked and resolved. Nothing has been read from its files yet. */
+export interface JobRequest {
+  language: "python" | "jvm";
+  appName: string;
+  args: string[];
+  conf: Record<string, string>;
+  properties: Property[];
+  inputs: Inputs;
+  stage: string | undefined;
+  requirementsMode: "bundle" | "pypi";
+  pythonVersion: string;
+  scalaVersion: "2.12" | "2.13";
+  /** Options that reach `spark-submit` as they are, by their names there. */
+  sparkOptions: Record<string, string | undefined>;
+  container: ContainerSettings;
+  workloadName: string | undefined;
+  comment: string | undefined;
+  timeoutMs: number | undefined;
+  idempotencyKey: string | undefined;
+  rerun: boolean;
+  reupload: boolean;
+  singleZip: boolean;
+  verbose: boolean;
+  /** Options and properties that mean nothing for this job. */
+  ignored: string[];
+}
+
+const MAX_COMMENT_CHARS = 8000;
+const ONLY_FOR = {
+  jvm: {
+    class: "--class",
+    driverJavaOptions: "--driver-java-options",
+    driverLibraryPath: "--driver-library-path",
+    driverClassPath: "--driver-class-path",
+  },
+  python: { pyFiles: "--py-files", wheelFiles: "--wheel-files" },
+} as const;
+
+export function timeoutOf(timeout: Duration | undefined): number | undefined {
+  if (timeout === undefined) return undefined;
+  const ms = parseDuration(timeout, "--timeout");
+  if (ms <= 0) throw badValue("--timeout", "more than zero", timeout, "Leave it out for no limit.");
+  return ms;
+}
+
+function languageOf(app: string): JobRequest["language"] {
+  if (app.endsWith(".py")) return "python";
+  if (app.endsWith(".jar")) return "jvm";
+  throw new SnowsubmitError("USAGE", `The app must be a .py or .jar file, and ${JSON.stringify(app)} is neither.`, {
+    hint: "Name the main script, and ship the rest with --py-files.",
+  });
+}
+
+function resolveAllInputs(options: JobOptions, host: Host): Inputs {
+  const many = (list: List | undefined, option: string, ending?: RegExp, expected = ""): Input[] =>
+    resolveInputs(listOf(list), option, options.snowflakeStage, host).map((input) => {
+      const fits = input.kind === "folder" ? option.endsWith("files") && option !== "--wheel-files" : (ending?.test(input.path) ?? true);
+      if (fits) return input;
+      throw badValue(option, expected, input.typed, option === "--py-files" ? "Ship other files with --files." : undefined);
+    });
+  const one = (path: string | undefined, option: string, ending: RegExp, expected: string): Input[] => {
+    const inputs = many(path === undefined ? [] : [path], option, ending, expected);
+    if (path !== undefined && inputs.length !== 1) throw badValue(option, expected, path);
+    return inputs;
+  };
+  return {
+    app: one(options.app, "APP", /./, "one file"),
+    python: many(options.pyFiles, "--py-files"),
+    data: many(options.files, "--files"),
+    jar: many(options.jars, "--jars", /\/[^/:,]*$|\\[^\\:,]*$/, "files with no colon or comma in their names"),
+    wheel: many(options.wheelFiles, "--wheel-files", /\.whl$/, ".whl files"),
+    requirements: one(options.requirementsFile, "--requirements-file", /./, "one file"),
+    init: one(options.initScript, "--init-script", /\.sh$/, "one .sh file"),
+  };
+}
+
+function sparkOptionsOf(options: JobOptions): JobRequest["sparkOptions"] {
+  const joined = (list: List | undefined): string | undefined => listOf(list).join(",") || undefined;
+  return {
+    class: options.class,
+    packages: joined(options.packages),
+    "exclude-packages": joined(options.excludePackages),
+    repositories: joined(options.repositories),
+    "driver-java-options": options.driverJavaOptions,
+    "driver-library-path": options.driverLibraryPath,
+    "driver-class-path": options.driverClassPath,
+  };
+}
+
+export function resolveRequest(given: JobOptions, host: Host): JobRequest {
+  const language = languageOf(given.app);
+  if (language === "jvm" && given.requirementsFile) {
+    throw new SnowsubmitError("USAGE", "--requirements-file is for Python apps, and this app is a JAR.", {
+      hint: "Ship its libraries with --jars.",
+    });
+  }
+  const { properties, ignored, defaults } = sparkProperties(given, host);
+  const options = { ...given, pyFiles: given.pyFiles ?? defaults.pyFiles, files: given.files ?? defaults.files };
+  for (const [key, flag] of Object.entries(ONLY_FOR[language === "jvm" ? "python" : "jvm"])) {
+    if (options[key as keyof JobOptions] !== undefined) ignored.push(flag);
+    delete options[key as keyof JobOptions];
+  }
+  if (options.snowflakeStage !== undefined) stageMount(options.snowflakeStage);
+  if (options.idempotencyKey?.trim() === "") {
+    throw badValue("--idempotency-key", "some text", "", "An unset variable may have left it empty.");
+  }
+  if (options.rerun && !options.idempotencyKey) ignored.push("--rerun (which needs --idempotency-key)");
+  const container = containerSettings(options, host.env);
+  const inputs = resolveAllInputs(options, host);
+  const mustUsePypi = container.integrations.length > 0 || inputs.requirements[0]?.kind === "staged";
+  const requirementsMode = oneOf(options.requirementsMode, ["bundle", "pypi"], "--requirements-mode") ?? (mustUsePypi ? "pypi" : "bundle");
+  if (requirementsMode === "bundle" && inputs.requirements[0]?.kind === "staged") {
+    throw badValue("--requirements-mode bundle", "a requirements file on this machine", options.requirementsFile);
+  }
+  return {
+    language,
+    appName: basename(inputs.app[0]?.path ?? options.app),
+    args: [...(options.args ?? [])],
+    conf: Object.fromEntries(properties.map(({ key, value }) => [key, value])),
+    properties,
+    inputs,
+    stage: options.snowflakeStage,
+    requirementsMode,
+    pythonVersion: matching(options.pythonVersion, /^3\.[1-9]\d$/, "--python-version", "3.10 or later, such as 3.11") ?? "3.11",
+    scalaVersion: oneOf(options.scalaVersion, ["2.12", "2.13"], "--scala-version") ?? "2.12",
+    sparkOptions: sparkOptionsOf(options),
+    container,
+    workloadName: options.snowflakeWorkloadName === undefined ? undefined : baseName(options.snowflakeWorkloadName),
+    comment: options.comment && [...options.comment].slice(0, MAX_COMMENT_CHARS).join(""),
+    timeoutMs: timeoutOf(options.timeout),
+    idempotencyKey: options.idempotencyKey,
+    rerun: options.rerun === true,
+    reupload: options.reupload === true,
+    singleZip: options.singleZip === true,
+    verbose: options.verbose === true,
+    ignored,
+  };
+}

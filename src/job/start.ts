@@ -1,0 +1,89 @@
+import { SnowsubmitError } from "../errors.js";
+import type { PastJob } from "./backend.js";
+import type { JobContext } from "./context.js";
+import { attemptOf, keyedName, keyTag, nameAfterApp, timedName } from "./names.js";
+import type { Plan } from "./plan.js";
+import type { JobRequest } from "./request.js";
+import { type JobStatus, jobStatus } from "./status.js";
+
+export interface Started {
+  status: JobStatus;
+  /** True when an earlier command started the job. */
+  attached: boolean;
+}
+
+const MAX_NAME_TRIES = 5;
+
+/** The name that a job gets unless it is taken. */
+export function firstName(request: JobRequest, now: number, defaultBase?: string): string {
+  const { workloadName, idempotencyKey, appName } = request;
+  if (idempotencyKey) return keyedName(workloadName, idempotencyKey, 1);
+  return timedName(workloadName ?? defaultBase ?? nameAfterApp(appName), now, workloadName === undefined);
+}
+
+function justStarted(name: string, { backend, clock }: JobContext): Started {
+  const createdAt = new Date(clock.now()).toISOString();
+  return { status: jobStatus({ name, backend: backend.name, state: "PENDING", createdAt }), attached: false };
+}
+
+async function startFresh(plan: Plan, context: JobContext, defaultBase: string | undefined): Promise<Started> {
+  const { backend, clock, signal } = context;
+  let name = firstName(plan.request, clock.now(), defaultBase);
+  for (let tries = 1; (await backend.start(plan, name, signal)) === "taken"; tries++) {
+    if (tries === MAX_NAME_TRIES) throw new SnowsubmitError("REFUSED", `Every name tried was taken; the last was ${name}.`);
+    name = timedName(name.replace(/(_[A-Z]{6})?_\d{6}_\d{6}$/, tries === 1 ? "$1" : ""), clock.now(), true);
+  }
+  return justStarted(name, context);
+}
+
+function requireSameJob(plan: Plan, past: PastJob, status: JobStatus): void {
+  if (past.fingerprint === plan.fingerprint) return;
+  const standing = status.finished ? "has succeeded" : "is still running";
+  throw new SnowsubmitError("KEY_REUSED", `This idempotency key belongs to ${past.name}, which ${standing} with other code or arguments.`, {
+    hint: status.finished ? "Use a new key, or add --rerun to run again under this one." : "Use a new key, or kill that job first.",
+    jobName: past.name,
+  });
+}
+
+async function startOnce(plan: Plan, key: string, context: JobContext): Promise<Started> {
+  const { backend, signal } = context;
+  const attempts = async (): Promise<(PastJob & { attempt: number })[]> =>
+    (await backend.findTagged(keyTag(key), signal))
+      .map((job) => ({ ...job, attempt: attemptOf(job.name, key) ?? 0 }))
+      .filter((job) => job.attempt > 0)
+      .sort((a, b) => b.attempt - a.attempt);
+
+  const [latest] = await attempts();
+  if (latest) {
+    const status = await backend.status(latest.name, signal);
+    // An end that we cannot read as a failure may have been a success, and must not run twice.
+    const mayRepeat = status.finished && (plan.request.rerun || status.state === "FAILED" || status.state === "CANCELLED");
+    if (!mayRepeat) {
+      requireSameJob(plan, latest, status);
+      return { status, attached: true };
+    }
+  }
+  const name = keyedName(plan.request.workloadName, key, (latest?.attempt ?? 0) + 1);
+  if ((await backend.start(plan, name, signal)) === "started") return justStarted(name, context);
+
+  // A rival with the same key got there first, and its job is this command's too, however it ends.
+  const winner = (await attempts()).find((job) => job.name === name);
+  if (!winner) {
+    throw new SnowsubmitError("REFUSED", `This idempotency key belongs to ${name}, which this role cannot see.`, {
+      hint: "Use the role that first submitted with the key, or a new key.",
+      jobName: name,
+    });
+  }
+  const status = await backend.status(name, signal);
+  if (status.state !== "FAILED" && status.state !== "CANCELLED") requireSameJob(plan, winner, status);
+  else if (winner.fingerprint !== plan.fingerprint) return startOnce(plan, key, context);
+  return { status, attached: true };
+}
+
+/** Starts the plan's job, or finds the one that its idempotency key stands for. */
+export async function startJob(plan: Plan, context: JobContext, defaultBase?: string): Promise<Started> {
+  const key = plan.request.idempotencyKey;
+  const started = await (key ? startOnce(plan, key, context) : startFresh(plan, context, defaultBase));
+  context.emit({ type: "submitted", name: started.status.name, attached: started.attached });
+  return started;
+}

@@ -1,0 +1,92 @@
+"""Verifies, copies and unpacks the job's files."""
+
+import contextlib
+import hashlib
+import os
+import re
+import shutil
+import zipfile
+import zlib
+
+from snowsubmit_runtime_manifest import SetupError, Step
+
+CHUNK_BYTES = 1 << 20
+WHEEL_LIBRARY = re.compile(r"^[^/]+\.data/(purelib|platlib)/")
+
+
+def put_in_place(steps: list[Step]) -> None:
+    for step in steps:
+        if step.sha256:
+            verify(step)
+        try:
+            if step.action == "copy":
+                copy(step)
+            elif step.action == "link":
+                link(step)
+            else:
+                unzip(step)
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+            raise SetupError(f"{step.label} cannot be read as a zip ({error}). Make it again and resubmit.") from error
+        except OSError as error:
+            raise SetupError(f"cannot put {step.label} in place: {error}") from error
+
+
+def verify(step: Step) -> None:
+    digest = hashlib.sha256()
+    try:
+        with open(step.source, "rb") as file:
+            while chunk := file.read(CHUNK_BYTES):
+                digest.update(chunk)
+    except OSError as error:
+        raise SetupError(f"the stored copy of {step.label} is missing ({error.strerror}). Submit again.") from error
+    if digest.hexdigest() == step.sha256:
+        return
+    try:
+        # With the damaged copy gone, the next submit uploads a new one by itself.
+        os.remove(step.source)
+        mend = "It has been removed; submit again to upload it afresh."
+    except OSError:
+        mend = "Submit again with --reupload."
+    raise SetupError(f"the stored copy of {step.label} is damaged: its SHA-256 is not {step.sha256}. {mend}")
+
+
+def copy(step: Step) -> None:
+    os.makedirs(os.path.dirname(step.target), exist_ok=True)
+    shutil.copyfile(step.source, step.target)
+    if step.executable:
+        os.chmod(step.target, 0o755)
+
+
+def link(step: Step) -> None:
+    if not os.path.exists(step.source):
+        raise SetupError(f"{step.label} does not exist (looked for {step.source}).")
+    # An entry that is there already was named by the user too, and stays.
+    with contextlib.suppress(FileExistsError):
+        try:
+            os.symlink(step.source, step.target)
+        except OSError:
+            if os.name != "nt":
+                raise
+            # Windows lets few users make links.
+            (shutil.copytree if os.path.isdir(step.source) else shutil.copyfile)(step.source, step.target)
+
+
+def unzip(step: Step) -> None:
+    """Unpacks a zip or installs a wheel: compiled modules and data files cannot be used from inside one."""
+    os.makedirs(step.target, exist_ok=True)
+    with zipfile.ZipFile(step.source) as archive:
+        for entry in archive.infolist():
+            # Zips made by Windows PowerShell separate folders with backslashes.
+            name = entry.filename.replace("\\", "/")
+            if name.startswith("/") or re.match(r"[A-Za-z]:", name) or ".." in name.split("/"):
+                raise SetupError(
+                    f"{step.label} holds the entry {entry.filename!r}, which would land outside its folder."
+                )
+            path = os.path.join(step.target, *WHEEL_LIBRARY.sub("", name).split("/"))
+            os.makedirs(os.path.dirname(path), exist_ok=True)
+            if name.endswith("/"):
+                continue
+            with archive.open(entry) as source, open(path, "wb") as target:
+                shutil.copyfileobj(source, target, CHUNK_BYTES)
+            if entry.external_attr >> 16 & 0o100:
+                os.chmod(path, 0o755)

@@ -1,0 +1,71 @@
+"""Reads the manifest that was uploaded beside the launcher. src/bundle/manifest.ts describes its fields."""
+
+import json
+import os
+import sys
+from typing import NamedTuple
+
+FORMAT = 1
+
+
+class SetupError(Exception):
+    """The job cannot start. The message is all that the user needs."""
+
+
+class Step(NamedTuple):
+    action: str
+    source: str
+    target: str
+    label: str
+    sha256: str | None
+    executable: bool
+
+
+class Manifest(NamedTuple):
+    home: str
+    app: str
+    args: list[str]
+    conf: dict[str, str]
+    timeout_seconds: float | None
+    steps: list[Step]
+    import_path: list[str]
+    last_import_path: list[str]
+    own_modules: list[str]
+    own_roots: list[str]
+    data_files: list[str]
+
+
+def say(message: str) -> None:
+    print(f"snowsubmit: {message}", file=sys.stderr, flush=True)
+
+
+def is_local() -> bool:
+    return "SNOWSUBMIT_LOCAL" in os.environ
+
+
+def load(home: str) -> Manifest:
+    """`home` is /app on Snowflake. Elsewhere its parent stands for the container's root."""
+    with open(os.path.join(home, "snowsubmit_manifest.json"), encoding="utf-8") as file:
+        fields = json.load(file)
+    if fields["format"] != FORMAT:
+        raise SetupError(f"the manifest has format {fields['format']}, and this launcher reads {FORMAT}")
+
+    def here(path: str) -> str:
+        return os.path.join(os.path.dirname(home), *path.strip("/").split("/"))
+
+    return Manifest(
+        home=home,
+        app=here(fields["app"]),
+        args=fields["args"],
+        conf=fields["conf"],
+        timeout_seconds=fields["timeoutSeconds"],
+        steps=[
+            Step(s["action"], here(s["from"]), here(s["to"]), s["label"], s.get("sha256"), s.get("executable", False))
+            for s in fields["steps"]
+        ],
+        import_path=[here(path) for path in fields["importPath"]],
+        last_import_path=[here(path) for path in fields["lastImportPath"]],
+        own_modules=[here(path) for path in fields["ownModules"]],
+        own_roots=[here(path) for path in fields["ownRoots"]],
+        data_files=fields["dataFiles"],
+    )

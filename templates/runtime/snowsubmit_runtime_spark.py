@@ -1,0 +1,125 @@
+"""Gives each Spark session the job's properties and modules, without importing PySpark before the app does."""
+
+import functools
+import importlib.abc
+import importlib.util
+import os
+import shutil
+import sys
+import weakref
+from collections.abc import Callable
+from importlib.machinery import ModuleSpec
+from typing import Any
+
+from snowsubmit_runtime_manifest import Manifest, say
+from snowsubmit_runtime_redirects import Redirects
+from snowsubmit_runtime_udf_modules import zip_own_modules
+
+SESSION_MODULE = "pyspark.sql.connect.session"
+
+
+class _AfterImport(importlib.abc.MetaPathFinder):
+    def __init__(self, name: str, callback: Callable[[], None]) -> None:
+        self._name, self._callback = name, callback
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        if name != self._name:
+            return None
+        sys.meta_path.remove(self)
+        spec = importlib.util.find_spec(name)
+        if spec is None or spec.loader is None:
+            return None
+        loader, callback = spec.loader, self._callback
+
+        class Loader(importlib.abc.Loader):
+            def exec_module(self, module: Any) -> None:
+                module.__loader__ = module.__spec__.loader = loader
+                loader.exec_module(module)
+                callback()
+
+        spec.loader = Loader()
+        return spec
+
+
+def prepare_sessions(manifest: Manifest, redirects: Redirects) -> None:
+    def prepare() -> None:
+        session_class = sys.modules[SESSION_MODULE].SparkSession
+        _keep_artifacts_in_a_folder(session_class)
+        _send_modules_with_first_udf(_set_properties(session_class, manifest.conf), manifest)
+        _redirect_reads(redirects)
+
+    if SESSION_MODULE in sys.modules:
+        prepare()
+    else:
+        sys.meta_path.insert(0, _AfterImport(SESSION_MODULE, prepare))
+
+
+def _after(owner: Any, method: str, action: Callable[[Any], None]) -> None:
+    original = getattr(owner, method)
+
+    @functools.wraps(original)
+    def wrapper(self: Any, *args: Any, **options: Any) -> Any:
+        result = original(self, *args, **options)
+        action(self)
+        return result
+
+    setattr(owner, method, wrapper)
+
+
+def _first_line(error: Exception) -> str:
+    return next(iter(str(error).strip().splitlines()), type(error).__name__)
+
+
+def _set_properties(session_class: Any, conf: dict[str, str]) -> "weakref.WeakSet[Any]":
+    """Sets them before the builder's own options, which therefore win, as in Spark. Returns the new sessions."""
+    sessions: weakref.WeakSet[Any] = weakref.WeakSet()
+
+    def configure(session: Any) -> None:
+        sessions.add(session)
+        for key, value in conf.items():
+            try:
+                session.conf.set(key, value)
+            except Exception as error:
+                say(f"the server refused the property {key}: {_first_line(error).replace(value or key, '...')}")
+
+    _after(session_class, "__init__", configure)
+    return sessions
+
+
+def _send_modules_with_first_udf(waiting: "weakref.WeakSet[Any]", manifest: Manifest) -> None:
+    """A job with no UDF never pays for the upload."""
+    archive = functools.cache(lambda: zip_own_modules(manifest))
+
+    def send(_serializer: Any) -> None:
+        while waiting:
+            session = waiting.pop()
+            try:
+                if archive() and not session.is_stopped:
+                    session.addArtifacts(archive(), pyfile=True)
+            except Exception as error:
+                say(f"UDFs may not find the job's own modules, as sending them failed: {_first_line(error)}")
+
+    _after(sys.modules["pyspark.serializers"].CloudPickleSerializer, "dumps", send)
+
+
+def _keep_artifacts_in_a_folder(session_class: Any) -> None:
+    """A local engine that cannot receive artifacts imports them from this folder."""
+    folder = os.environ.get("SNOWSUBMIT_ARTIFACTS")
+    if not folder:
+        return
+
+    def add_artifacts(
+        _session: Any, *paths: str, pyfile: bool = False, archive: bool = False, file: bool = False
+    ) -> None:
+        for path in paths:
+            shutil.copy(path.removeprefix("file://").split("#")[0], folder)
+
+    session_class.addArtifacts = session_class.addArtifact = add_artifacts
+
+
+def _redirect_reads(redirects: Redirects) -> None:
+    def redirect(source: Any) -> None:
+        if getattr(source, "_paths", None):
+            source._paths = [redirects.for_spark(path) for path in source._paths]
+
+    _after(sys.modules["pyspark.sql.connect.plan"].DataSource, "__init__", redirect)
