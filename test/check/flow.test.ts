@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { brief, check, verdicts } from "./support.js";
+import { brief, check, PRELUDE, verdicts } from "./support.js";
 
 describe("follows Spark values", () => {
   test.each([
@@ -85,6 +85,13 @@ describe("only warns of a use", () => {
       "class J:\n    def __init__(self):\n        self.d = df\n    def go(self):\n        self.d.rdd",
     ],
     ["on an untyped parameter", "def f(x):\n    x.rdd"],
+    ["before a `finally` that returns", "def f():\n    try:\n        df.rdd\n    finally:\n        return\nf()"],
+    ["of a member that the job has patched", "import pyspark.sql\npyspark.sql.DataFrame.rdd = property(list)\ndf.rdd"],
+    ["of one patched by setattr", "from pyspark.sql import DataFrame\nsetattr(DataFrame, 'rdd', None)\ndf.rdd"],
+    [
+      "in a method that another base's parent overrides",
+      "class A:\n    def go(self): ...\nclass B(A): ...\nclass C:\n    def go(self):\n        df.rdd\nclass D(B, C): ...\nD().go()",
+    ],
     ["in a match", "match df.count():\n    case 0:\n        df.rdd"],
   ])("%s", async (_, code) => {
     expect(await verdicts(code)).toEqual(["warning rdd-api"]);
@@ -126,6 +133,17 @@ describe("says nothing of", () => {
       "a format that was replaced",
       "import sys\no = {'f': 'avro'}\no.update(vars(sys))\ndf.write.format(o['f']).save('@o/')",
     ],
+    ...["setattr(c, sys.argv[1], 'csv')", "c.__dict__.update(os.environ)", "vars(c).update(os.environ)"].map(
+      (change) => [
+        `a setting after ${change}`,
+        `import os, sys\nclass C:\n    kind = 'avro'\nc = C()\n${change}\ndf.write.format(c.kind).save('@o/')`,
+      ],
+    ),
+    [
+      "a global that may be replaced",
+      "import os\nK = 'avro'\nglobals().update(os.environ)\ndf.write.format(K).save('@o/')",
+    ],
+    ["a semicolon after a raw SQL string", String.raw`spark.sql(r"SELECT r'\' AS a, 'x; y' AS b")`],
     ["a default that is overridden", "def f(kind='avro'):\n    df.write.format(kind).save('@o/')\nf('csv')"],
     ["imports for type checkers", "from typing import TYPE_CHECKING\nif TYPE_CHECKING:\n    import awsglue.context"],
   ])("%s", async (_, code) => {
@@ -158,6 +176,21 @@ test("a folder's scripts are each judged as the app, with the modules beside the
     "tools/plot.py": "import matplotlib\n",
   });
   expect(brief(findings)).toEqual(["a/util.py:2 error new-session"]);
+});
+
+test("a format that a branch chooses makes no sure error of an option", async () => {
+  const code = "w = df.write.option('compression', 'snappy')\nif df.isEmpty():\n    w.format('csv')\nw.save('@o/')";
+  expect(await verdicts(code)).toEqual(["warning write-compression"]);
+});
+
+test("importing a function of PySpark 4 fails before any call", async () => {
+  expect(await verdicts("from pyspark.sql.functions import col, dayname")).toEqual(["error spark4-api"]);
+});
+
+test("a notebook's names may come from `builtins`", async () => {
+  const app = `${PRELUDE}import builtins\nbuiltins.spark = spark\nbuiltins.display = print\nimport notebook\n`;
+  expect(await check({ "app.py": app, "notebook.py": "display(spark.table('t'))\n" })).toEqual([]);
+  expect(await check({ "main.py": app, "a.py": "display(1)\n", "notebook.py": "" })).toEqual([]);
 });
 
 test("a notebook's undefined session is reported, and still followed", async () => {

@@ -8,8 +8,9 @@ export interface Query {
   code: string;
 }
 
-const QUOTED = /'(?:\\.|[^\\'])*(?:'|$)|"(?:\\.|[^\\"])*(?:"|$)|`[^`]*(?:`|$)|--[^\n]*|\/\*.*?(?:\*\/|$)/gs;
-const STAND_INS: Record<string, string> = { "'": "''", '"': "''", "`": "`name`" };
+const QUOTED =
+  /\b[rR](?:'[^']*'|"[^"]*")|'(?:\\.|[^\\'])*(?:'|$)|"(?:\\.|[^\\"])*(?:"|$)|`[^`]*(?:`|$)|--[^\n]*|\/\*.*?(?:\*\/|$)/gs;
+const STAND_INS: Record<string, string> = { r: "''", R: "''", "'": "''", '"': "''", "`": "`name`" };
 
 export function queryOf(use: Use): Query | undefined {
   const text = textOf(argument(use, 0, "sqlQuery"));

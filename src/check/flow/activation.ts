@@ -24,6 +24,8 @@ export interface Program {
   readonly stack: number[];
   /** Every function defined so far; those that no one calls are traced last. */
   readonly defined: FunctionValue[];
+  /** The members that the job has put on PySpark's classes and modules or on `builtins`, as shims for Spark Connect do. */
+  readonly patched: Set<string>;
   /** The script may have ended well by now. */
   mayHaveExited: boolean;
   /** Work for when the script has run. */
@@ -90,7 +92,7 @@ export class Activation {
   record(id: string, node: Node, { args, keywords, hasMore }: Arguments = NO_ARGUMENTS, receiver?: SparkValue): Use {
     const { module, program } = this;
     const { loop, udf, higherOrder } = this.context;
-    const isSure = this.isSure && !receiver?.isGuess;
+    const isSure = this.isSure && !receiver?.isGuess && !(program.patched.size > 0 && program.patched.has(node.text));
     const [order, steps] = [program.uses.length, receiver?.steps];
     const use = { id, order, module, node, args, keywords, hasMore, receiver, steps, isSure, loop, udf, higherOrder };
     program.uses.push(use);

@@ -1,6 +1,7 @@
 import type { Node } from "../python/node.js";
 import type { Activation } from "./activation.js";
 import { setItem } from "./collections.js";
+import { setMember } from "./mutations.js";
 import { elementOf, UNKNOWN, type Value } from "./values.js";
 
 export function assign(target: Node, value: Value, at: Activation): void {
@@ -9,10 +10,7 @@ export function assign(target: Node, value: Value, at: Activation): void {
     if ((at.outerNames?.get(name) ?? at.scope).captured?.has(name)) at.note("@rebind", target);
     at.bind(name, value);
   } else if (target.type === "attribute") {
-    const owner = at.evaluate(target.at(0));
-    const members =
-      owner.kind === "module" ? at.program.globalsOf(owner.key)?.variables : "members" in owner && owner.members;
-    if (members) at.program.memory.write(members, target.at(1).text, value);
+    setMember(at.evaluate(target.at(0)), target.at(1).text, value, at);
   } else if (target.type === "subscript") {
     setItem(at.evaluate(target.at(0)), at.evaluate(target.at(1)), value, at);
   } else if (target.type === "as_pattern_target") {

@@ -1,9 +1,11 @@
 import type { Node } from "../python/node.js";
 import type { Activation } from "./activation.js";
+import { classMember } from "./classes.js";
 import { callDictMethod, callListMethod, evaluateEntries, evaluateItems } from "./collections.js";
 import { callFunction } from "./functions.js";
-import { classMember, inheritedMember, memberOf, sparkReceiver } from "./members.js";
-import { importModule } from "./names.js";
+import { inheritedMember, memberOf, sparkReceiver } from "./members.js";
+import { forgetMembers, forgetValues, setMember } from "./mutations.js";
+import { importModule, outermost } from "./names.js";
 import { callSparkValue, sparkMember, sparkResult } from "./spark-values.js";
 import { callStringMethod, spliced, stringValue } from "./strings.js";
 import {
@@ -16,6 +18,7 @@ import {
   isNone,
   isSpark,
   NO_ARGUMENTS,
+  NONE,
   openList,
   textOf,
   UNKNOWN,
@@ -28,7 +31,12 @@ export const EXITS = /^(sys\.exit|os\._exit|builtins\.(exit|quit|SystemExit))$/;
 const first = ({ args }: Arguments) => args[0] ?? UNKNOWN;
 const sameElements = (given: Arguments) => openList(elementOf(first(given)));
 
-/** The functions of the standard library through which Spark values and paths travel. */
+function forgetGlobals(_: Arguments, at: Activation): Value {
+  forgetValues(outermost(at.scope).variables, at);
+  return UNKNOWN;
+}
+
+/** The functions of the standard library through which Spark values and paths travel or change. */
 const STANDARD_FUNCTIONS = new Map<string, (given: Arguments, at: Activation) => Value>(
   Object.entries({
     "builtins.list": sameElements,
@@ -41,6 +49,18 @@ const STANDARD_FUNCTIONS = new Map<string, (given: Arguments, at: Activation) =>
       members: new Map(keywords),
       isOpen: args.length > 0 || !!hasMore,
     }),
+    "builtins.setattr": ({ args: [owner = UNKNOWN, member, value = UNKNOWN] }, at) => {
+      const name = exactText(member);
+      if (name) setMember(owner, name, value, at);
+      else forgetMembers(owner, at);
+      return NONE;
+    },
+    "builtins.vars": (given, at) => {
+      forgetMembers(first(given), at);
+      return UNKNOWN;
+    },
+    "builtins.globals": forgetGlobals,
+    "builtins.exec": forgetGlobals,
     "textwrap.dedent": first,
     "typing.cast": ({ args }) => args[1] ?? UNKNOWN,
     "functools.reduce": ({ args }) => withoutHistory(args[2] ?? elementOf(args[1] ?? UNKNOWN)),

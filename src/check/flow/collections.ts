@@ -1,5 +1,6 @@
 import type { Node } from "../python/node.js";
 import type { Activation } from "./activation.js";
+import { forgetValues } from "./mutations.js";
 import { resultOf } from "./spark-values.js";
 import {
   type Arguments,
@@ -66,10 +67,9 @@ export function evaluateEntries(nodes: Node[], at: Activation): Dict {
   return dict;
 }
 
-/** After a change that we cannot follow, only the types of the members are still trusted. */
 function forget(dict: Dict, at: Activation): void {
   dict.isOpen = true;
-  for (const [key, value] of dict.members) at.program.memory.write(dict.members, key, withoutHistory(value));
+  forgetValues(dict.members, at);
 }
 
 function anyMember({ members }: Dict): Value {

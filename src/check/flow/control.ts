@@ -75,10 +75,13 @@ function letsItFail(handler: Node): boolean {
 
 export function executeTry(node: Node, at: Activation): boolean {
   const handlers = node.children.filter(({ type }) => type === "except_clause");
+  const cleanUp = node.child("finally_clause");
+  // A jump out of `finally` drops the error.
+  const mayCatch = !handlers.every(letsItFail) || /^\s*(return|continue|break)\b/m.test(cleanUp?.text ?? "");
   const { uses } = at.program;
   const attempt = () => {
     const firstUse = uses.length;
-    const goesOn = at.within({ isSure: at.context.isSure && handlers.every(letsItFail) }, () => at.execute(node.at(0)));
+    const goesOn = at.within({ isSure: at.context.isSure && !mayCatch }, () => at.execute(node.at(0)));
     for (const handler of handlers.filter(({ children }) => children.length > 1)) {
       at.note("@except", handler.at(0), literal(firstUse));
     }
@@ -90,7 +93,6 @@ export function executeTry(node: Node, at: Activation): boolean {
     return at.perhaps(() => at.execute(handler.at(-1)));
   });
   const goesOn = at.oneOf(attempt, ...recoveries);
-  const cleanUp = node.child("finally_clause");
   return (!cleanUp || at.execute(cleanUp.at(-1))) && goesOn;
 }
 

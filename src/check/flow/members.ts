@@ -1,20 +1,12 @@
 import type { Module } from "../job/modules.js";
 import type { Node } from "../python/node.js";
 import type { Activation } from "./activation.js";
+import { classMember } from "./classes.js";
+import { forgetMembers } from "./mutations.js";
 import { externalMember, moduleMember } from "./names.js";
 import { STATIC_VALUES, TELLTALE_MEMBERS } from "./spark-api.js";
 import { resultOf, sparkMember } from "./spark-values.js";
 import { type ClassValue, FOREIGN, NO_ARGUMENTS, type SparkValue, UNKNOWN, type Value } from "./values.js";
-
-/** Looks through the class, then its bases. */
-export function classMember(start: ClassValue, name: string): Value | undefined {
-  const classes = new Set([start]);
-  for (const { members, bases } of classes) {
-    if (members.has(name)) return members.get(name);
-    for (const base of bases) if (base.kind === "class") classes.add(base);
-  }
-  return undefined;
-}
 
 function usesOnlySparkFrames({ source: { imports } }: Module): boolean {
   const has = (library: RegExp) => imports.some(({ module }) => library.test(module));
@@ -56,6 +48,7 @@ export function memberOf(owner: Value, node: Node, at: Activation): Value {
   const name = node.text;
   const receiver = sparkReceiver(owner, node, at);
   if (receiver) return sparkMember(receiver, name, undefined, node, at);
+  if (name === "__dict__") forgetMembers(owner, at);
   switch (owner.kind) {
     case "external":
       return externalMember(owner, name);

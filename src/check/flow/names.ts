@@ -9,7 +9,8 @@ import { type External, external, FOREIGN, literal, type Scope, UNKNOWN, type Va
 
 /** Those that `from pyspark.sql.functions import *` leaves alone. */
 const BUILTINS = wordSet(`print len range str int float bool list dict set tuple open isinstance enumerate zip sorted
-  reversed getattr hasattr super type any all map next iter exit quit property staticmethod classmethod object repr`);
+  reversed getattr hasattr super type any all map next iter exit quit property staticmethod classmethod object repr
+  setattr delattr vars globals locals exec eval callable issubclass format frozenset bytes divmod id input ord`);
 
 /** What a Databricks notebook defines and a script does not. */
 const NOTEBOOK_NAMES = new Map<string, Value>([

@@ -70,6 +70,7 @@ export function sparkMember(
     receiver.steps = [...(receiver.steps ?? []), use];
     return receiver;
   }
+  if (at.program.patched.has(name)) return { kind: "spark", type, isGuess: true };
   if (!given) return resultOf(use, type);
   traceUdf(use, at);
   if (use.id === "frame#randomSplit") return openList(resultOf(use, "frame"));

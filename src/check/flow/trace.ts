@@ -12,6 +12,7 @@ import type { FunctionValue, Scope, Use, Value } from "./values.js";
 
 export interface Trace {
   uses: Use[];
+  patched: ReadonlySet<string>;
   /** The modules that nest too deeply to be followed to their end. */
   abandoned: Set<Module>;
 }
@@ -24,6 +25,7 @@ class Tracer implements Program, Trace {
   readonly results = new Map<number, Map<string, Value>>();
   readonly stack: number[] = [];
   readonly defined: FunctionValue[] = [];
+  readonly patched = new Set<string>();
   memory = new Memory();
   mayHaveExited = false;
   readonly evaluate = evaluate;

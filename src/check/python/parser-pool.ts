@@ -41,14 +41,15 @@ export async function parseAll(texts: string[], signal?: AbortSignal): Promise<R
 
   const threads = Array.from({ length: extra }, () => new Worker(new URL(import.meta.url), { workerData: ROLE }));
   const inThread = (thread: Worker) => {
-    const waiting: { resolve(results: Result[]): void; reject(error: unknown): void }[] = [];
-    thread.on("message", (parsed) => waiting.shift()?.resolve(parsed));
-    thread.on("error", (error) => waiting.shift()?.reject(error));
-    const send = (batch: string[]) =>
-      new Promise<Result[]>((resolve, reject) => {
-        waiting.push({ resolve, reject });
-        thread.postMessage(batch);
-      });
+    const waiting: ((results: Result[]) => void)[] = [];
+    thread.on("message", (parsed) => waiting.shift()?.(parsed));
+    // A thread that cannot start or dies leaves its work to this one.
+    const ended = new Promise<void>((resolve) => thread.on("error", () => resolve()).on("exit", () => resolve()));
+    const send = async (batch: string[]) => {
+      thread.postMessage(batch);
+      const reply = new Promise<Result[]>((resolve) => waiting.push(resolve));
+      return (await Promise.race([reply, ended])) ?? here(batch);
+    };
     // Two batches at a time, so that the thread has work while this one is busy with its own.
     return [work(send), work(send)];
   };

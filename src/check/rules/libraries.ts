@@ -1,5 +1,6 @@
 import { functions, members } from "../flow/spark-api.js";
 import { textOf, type Use } from "../flow/values.js";
+import { words } from "../words.js";
 import { anyOf, type Family, onUse, type Verdict, WARNING } from "./rule.js";
 
 function onImport(modules: RegExp, verdict: Verdict = true) {
@@ -88,10 +89,14 @@ export const libraries: Family = {
       fix: "Take arguments from the command line, keep files on a stage, and call `show()`.",
       evidence: "python",
       find: anyOf(
-        onUse(["@notebook"], ({ node: { text } }) => ({
-          message: `\`${text}\` is never defined: a notebook provides it, and a job does not.`,
-          fix: text === "spark" ? "Start with `spark = SparkSession.builder.getOrCreate()`." : undefined,
-        })),
+        onUse(
+          ["@notebook"],
+          ({ node: { text } }, { trace }) =>
+            !trace.patched.has(text) && {
+              message: `\`${text}\` is never defined: a notebook provides it, and a job does not.`,
+              fix: text === "spark" ? "Start with `spark = SparkSession.builder.getOrCreate()`." : undefined,
+            },
+        ),
         onImport(/^pyspark\.dbutils\b/),
         // An unrelated package is published under this name too.
         onImport(/^dlt$/, WARNING),
@@ -108,6 +113,7 @@ export const libraries: Family = {
       find: anyOf(
         onUse(SPARK_4_NAMES),
         onImport(/^pyspark\.(sql\.types\.Variant(Type|Val)|sql\.datasource|logger)\b/),
+        onImport(new RegExp(`^pyspark\\.sql\\.functions\\.(${words(SPARK_4_FUNCTIONS).join("|")})$`)),
         onUse([
           ...functions(SPARK_4_FUNCTIONS),
           ...members("frame", "mergeInto transpose lateralJoin groupingSets asTable"),

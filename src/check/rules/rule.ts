@@ -83,7 +83,7 @@ export function onUse(ids: string[] | RegExp, test: (use: Use, job: Job) => Verd
 
 export const onTransfer = finder<Transfer>(
   (job) => job.transfers,
-  ({ use }) => atUse(use),
+  ({ use, formatUse }) => ({ ...atUse(use), isSure: use.isSure && formatUse.isSure }),
 );
 export const onQuery = finder<Query>(
   (job) => job.queries,
