@@ -76,7 +76,12 @@ async function packJvm(contents: Contents, payload: Payload, options: BundleOpti
   return placement;
 }
 
-export async function makeBundle(contents: Contents, options: BundleOptions, host: Host, signal?: AbortSignal): Promise<Bundle> {
+export async function makeBundle(
+  contents: Contents,
+  options: BundleOptions,
+  host: Host,
+  signal?: AbortSignal,
+): Promise<Bundle> {
   const payload = new Payload(new PackingCache(host, signal), options.singleZip);
   const placement = await (options.language === "python" ? packPython : packJvm)(contents, payload, options);
   const blobs = [...payload.blobs.values()].sort((a, b) => (a.key < b.key ? -1 : 1));

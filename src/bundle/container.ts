@@ -8,10 +8,11 @@ export const SHARED_FOLDER = "/opt/workload";
 
 export const LAUNCHER_NAME = "snowsubmit_launcher.py";
 export const MANIFEST_NAME = "snowsubmit_manifest.json";
+export const CONSTRAINTS_NAME = "snowsubmit_constraints.txt";
 
 /** Entries of /app that the images or the launcher need. */
 const RESERVED =
-  /^(entrypoint\.sh|job-init-script\.sh|job-requirements\.txt|shutdown_service\.py|sitecustomize\.py|spark_lib|temp-stage|venv|wheels|snowsubmit-blobs|\.snowsubmit|snowsubmit_(launcher\.py|manifest\.json|runtime_.*|part_.*))$/;
+  /^(entrypoint\.sh|job-init-script\.sh|job-requirements\.txt|shutdown_service\.py|sitecustomize\.py|spark_lib|temp-stage|venv|wheels|snowsubmit-blobs|\.snowsubmit|snowsubmit_(launcher\.py|manifest\.json|constraints\.txt|runtime_.*|part_.*))$/;
 
 export function isReserved(name: string): boolean {
   return RESERVED.test(name);
@@ -29,7 +30,8 @@ export function stageMount(stage: string): string {
   if (/\p{Cc}/u.test(stage) || segments.some((segment) => segment === "." || segment === "..")) {
     throw invalid("holds a control character or a . or .. segment");
   }
-  if (isReserved(top) || top === "requirements.txt") throw invalid(`would hide ${APP_FOLDER}/${top}, which the job needs`);
+  if (isReserved(top) || top === "requirements.txt")
+    throw invalid(`would hide ${APP_FOLDER}/${top}, which the job needs`);
   return `${APP_FOLDER}/${stage.slice(1)}`;
 }
 
@@ -42,11 +44,15 @@ export function stagedFilePath(reference: string, stage: string | undefined): st
   if (segments.filter(Boolean).length === 0 || segments.includes("..")) {
     fail(`${reference} does not name a file on a stage.`, "Write it like @my_stage/folder/file.py, without `..`.");
   }
-  if (!stage) return fail(`${reference} is on a stage that the job does not mount.`, `Add --snowflake-stage ${stageName}.`);
+  if (!stage)
+    return fail(`${reference} is on a stage that the job does not mount.`, `Add --snowflake-stage ${stageName}.`);
   const [mountedName = "", ...mountedFolder] = stage.split("/").filter(Boolean);
   const bareName = (name: string): string | undefined => name.slice(1).split(".").at(-1)?.toUpperCase();
   if (bareName(stageName) !== bareName(mountedName)) {
-    fail(`${reference} is not on ${stage}, the stage that the job mounts.`, `Use --snowflake-stage ${stageName}, or move the file.`);
+    fail(
+      `${reference} is not on ${stage}, the stage that the job mounts.`,
+      `Use --snowflake-stage ${stageName}, or move the file.`,
+    );
   }
   // snowpark-submit reads the path from the mounted folder down, so both spellings name the same file.
   const repeatsFolder = mountedFolder.every((segment, index) => segments[index] === segment);

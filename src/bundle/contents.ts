@@ -3,10 +3,11 @@ import { basename, join } from "node:path";
 import type { Host } from "../config/host.js";
 import { readTextFile } from "../config/text-file.js";
 import { SnowsubmitError } from "../errors.js";
-import { isReserved } from "./container.js";
+import { CONSTRAINTS_NAME, isReserved } from "./container.js";
 import { type DiskFile, diskFile } from "./disk-file.js";
 import type { Input } from "./inputs.js";
 import { enforceLimits } from "./limits.js";
+import { flattenConstraints } from "./requirements/flatten.js";
 import { findSiblings, type ImportsOf } from "./siblings.js";
 import { type LeftOut, walkFolder } from "./walk.js";
 
@@ -16,7 +17,7 @@ export type Role = "app" | "python" | "data" | "jar" | "wheel" | "requirements" 
 export interface Item {
   name: string;
   input: Input;
-  roles: Set<Role>;
+  roles: Set<Role | "constraints">;
   /** The file itself, or a folder's files. Empty for a staged file. */
   files: DiskFile[];
   /** Sent in place of the file's own bytes. */
@@ -71,7 +72,9 @@ class Collector {
     if (input.kind === "staged" || (!rival && !isReserved(wanted))) return this.create(input, role, wanted);
     // Nothing imports a source root by name, so two folders called src can both go.
     if (isSourceRoot) return this.create(input, role, `${wanted}-${this.contents.items.length}`);
-    const clash = rival ? `${rival.input.path} and ${input.path} would both be` : `${input.path} would replace the image's own`;
+    const clash = rival
+      ? `${rival.input.path} and ${input.path} would both be`
+      : `${input.path} would replace the image's own`;
     throw new SnowsubmitError("BAD_INPUT", `${clash} /app/${wanted} in the job.`, {
       hint: `Rename ${rival ? "one" : "it"}, or name the folder that holds it instead.`,
     });
@@ -99,6 +102,11 @@ export async function collect(inputs: Inputs, host: Host, importsOf: ImportsOf):
       const item = collector.add(input, role);
       // A shell cannot run a script with Windows line ends or a byte-order mark.
       if (role === "init" && input.kind === "file") item.content = Buffer.from(readTextFile(input.path, "init script"));
+      const constraints = role === "requirements" && input.kind === "file" && flattenConstraints(input.path, host);
+      if (constraints) {
+        const content = Buffer.from(constraints);
+        contents.items.push({ name: CONSTRAINTS_NAME, input, roles: new Set(["constraints"]), files: [], content });
+      }
     }
   }
   enforceLimits(contents.items.flatMap((item) => item.files));

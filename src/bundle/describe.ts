@@ -35,7 +35,9 @@ export function reportContents({ items, leftOut, siblings }: Contents, emit: Emi
   for (const [rule, entries] of groupBy(leftOut, (entry) => entry.rule)) {
     const unexpected = entries.some((entry) => entry.unexpected);
     const paths = entries.map((entry) => entry.path);
-    const mayBeMissed = paths.some((path) => /\.(py|so)$/.test(path) || dataFolders.some((data) => path.startsWith(data)));
+    const mayBeMissed = paths.some(
+      (path) => /\.(py|so)$/.test(path) || dataFolders.some((data) => path.startsWith(data)),
+    );
     if (rule === RULE_CLUTTER || !(unexpected || mayBeMissed || rule === RULE_CREDENTIALS)) continue;
     emit({ type: unexpected ? "warning" : "notice", message: `Left out ${someOf(paths)}: ${rule}` });
   }

@@ -72,6 +72,7 @@ export function ruleAgainst(
   const isFolder = relativePath.endsWith("/");
   if (isFolder && ["pyvenv.cfg", "conda-meta"].some((mark) => existsSync(join(path, mark)))) return RULE_ENVIRONMENT;
   if (CREDENTIAL_FILES.test(baseName)) return RULE_CREDENTIALS;
-  const sniffed = isFolder || bytes > MAX_SNIFFED_BYTES ? undefined : MAYBE_CREDENTIALS.find(([name]) => name.test(baseName));
+  const sniffed =
+    isFolder || bytes > MAX_SNIFFED_BYTES ? undefined : MAYBE_CREDENTIALS.find(([name]) => name.test(baseName));
   return sniffed?.[1].test(readFileSync(path, "latin1")) ? RULE_CREDENTIALS : undefined;
 }

@@ -41,7 +41,9 @@ function localInput(path: string, typed: string, option: string): Input {
 /** Spark expands `*` in these lists itself, as no shell does after a comma. Brackets stay literal. */
 function expandStar(path: string): string[] {
   if (!basename(path).includes("*") || existsSync(path)) return [path];
-  const parts = basename(path).split("*").map((part) => part.replace(/\W/g, "\\$&"));
+  const parts = basename(path)
+    .split("*")
+    .map((part) => part.replace(/\W/g, "\\$&"));
   const pattern = new RegExp(`^(?!\\.)${parts.join(".*")}$`);
   const matches = namesIn(dirname(path)).filter((name) => pattern.test(name));
   return matches.length > 0 ? matches.map((name) => join(dirname(path), name)) : [path];
@@ -52,7 +54,12 @@ function pathOfFileUrl(url: string): string {
   return /^file:\/\/\/|^file:\/[^/]/.test(url) ? fileURLToPath(url) : url.slice("file://".length);
 }
 
-export function resolveInputs(typed: readonly string[], option: string, stage: string | undefined, host: Host): Input[] {
+export function resolveInputs(
+  typed: readonly string[],
+  option: string,
+  stage: string | undefined,
+  host: Host,
+): Input[] {
   return typed.flatMap((entry): Input[] => {
     if (entry.startsWith("@")) return [{ kind: "staged", path: stagedFilePath(entry, stage), typed: entry }];
     const isFileUrl = entry.startsWith("file:/");

@@ -7,7 +7,11 @@ const MAX_TOTAL_BYTES = 20e9;
 /** The driver sends a file in one request, and S3 takes no more than 5 GiB that way. */
 export const MAX_FILE_BYTES = 5e9;
 
-function largest(files: readonly DiskFile[], weigh: (files: DiskFile[]) => number, show: (n: number) => string): string {
+function largest(
+  files: readonly DiskFile[],
+  weigh: (files: DiskFile[]) => number,
+  show: (n: number) => string,
+): string {
   return [...groupBy(files, (file) => file.name.split("/", 2).join("/"))]
     .map(([name, members]) => ({ name, weight: weigh(members) }))
     .sort((a, b) => b.weight - a.weight)
@@ -24,7 +28,11 @@ export function tooLarge(message: string): SnowsubmitError {
 
 export function enforceLimits(files: readonly DiskFile[]): void {
   if (files.length > MAX_FILES) {
-    const most = largest(files, (members) => members.length, (count) => counted(count, "file"));
+    const most = largest(
+      files,
+      (members) => members.length,
+      (count) => counted(count, "file"),
+    );
     throw tooLarge(`The job has more than ${counted(MAX_FILES, "file")}, the limit. Most are in ${most}.`);
   }
   const bytes = totalBytes(files);
@@ -35,6 +43,8 @@ export function enforceLimits(files: readonly DiskFile[]): void {
   }
   const huge = files.find((file) => file.bytes > MAX_FILE_BYTES);
   if (huge) {
-    throw tooLarge(`${huge.path} holds ${formatBytes(huge.bytes)}; the limit for one file is ${formatBytes(MAX_FILE_BYTES)}.`);
+    throw tooLarge(
+      `${huge.path} holds ${formatBytes(huge.bytes)}; the limit for one file is ${formatBytes(MAX_FILE_BYTES)}.`,
+    );
   }
 }

@@ -60,7 +60,8 @@ async function place(item: Item, payload: Payload, choices: Choices): Promise<St
       ? [{ action: "link", from: input.path, to: home, label: input.typed }]
       : [];
   }
-  const isForImage = roles.has("init") || roles.has("requirements") || (roles.has("wheel") && choices.imageInstallsWheels);
+  const isForImage =
+    roles.has("init") || roles.has("requirements") || (roles.has("wheel") && choices.imageInstallsWheels);
   const blobFrom = roles.has("wheel") ? 0 : roles.has("data") || roles.has("jar") ? DATA_BLOB_BYTES : CODE_BLOB_BYTES;
   const [file] = files;
   const isSmall = input.kind === "file" && (file?.bytes ?? 0) < blobFrom;

@@ -32,9 +32,12 @@ function moduleBeside(folder: string, dotted: string): Input | undefined {
 async function topLevelNames(named: readonly Named[]): Promise<Set<string>> {
   const paths: string[][] = [];
   for (const { name, input, files } of named) {
-    paths.push([name], files.map((file) => file.name.slice(name.length + 1)));
+    paths.push(
+      [name],
+      files.map((file) => file.name.slice(name.length + 1)),
+    );
     if (input.kind === "file" && !name.endsWith(".py")) {
-      const { zipEntryNames } = await import("./zip-names.js");
+      const { zipEntryNames } = await import("./read-zip.js");
       paths.push(await zipEntryNames(input.path));
     }
   }
@@ -49,7 +52,8 @@ export async function findSiblings(
   ship: (input: Input) => DiskFile[],
 ): Promise<void> {
   const folder = dirname(app);
-  if (named.some(({ input }) => input.kind === "folder" && isInside(realpathSync(input.path), realpathSync(folder)))) return;
+  if (named.some(({ input }) => input.kind === "folder" && isInside(realpathSync(input.path), realpathSync(folder))))
+    return;
   const sources = (files: DiskFile[]): string[] => {
     const paths = files.map((file) => file.path).filter((path) => path.endsWith(".py"));
     return paths.length > MAX_FOLLOWED_FILES ? [] : paths;

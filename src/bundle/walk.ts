@@ -52,7 +52,10 @@ export function walkFolder(folder: string, name: string, cwd: string): Walked {
         walked.leftOut.push({ path: shippedAs, rule, unexpected });
       };
       const isOrdinary = stats?.isFile() || stats?.isDirectory();
-      const rule = ruleAgainst({ path, baseName: entry.name, relativePath, bytes: isOrdinary ? (stats?.size ?? 0) : Infinity }, rules);
+      const rule = ruleAgainst(
+        { path, baseName: entry.name, relativePath, bytes: isOrdinary ? (stats?.size ?? 0) : Infinity },
+        rules,
+      );
       const target = stats && entry.isSymbolicLink() ? realpathSync(path) : path;
       const problem = target === path ? undefined : linkProblem(target, ancestors);
       if (rule) leaveOut(rule, false);

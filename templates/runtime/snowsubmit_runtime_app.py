@@ -50,9 +50,7 @@ def _keep_what_is_written_beside_the_app(manifest: Manifest) -> None:
         written = sorted(listing() - before)
         if written:
             open(os.path.join(manifest.home, os.pardir, "keep"), "w").close()
-            say(
-                f"written beside the app (on Snowflake it would be lost): {os.path.commonpath(written)}"
-            )
+            say(f"written beside the app (on Snowflake it would be lost): {os.path.commonpath(written)}")
 
     atexit.register(report)
 

@@ -1,0 +1,35 @@
+import { text } from "node:stream/consumers";
+import yauzl from "yauzl";
+
+/** The entries of a zip. An unreadable one has none here; the check and the launcher report it. */
+export function zipEntryNames(path: string): Promise<string[]> {
+  return new Promise((resolve) => {
+    yauzl.open(path, (error, zip) => {
+      if (error) return resolve([]);
+      const names: string[] = [];
+      zip.on("entry", (entry: yauzl.Entry) => names.push(entry.fileName));
+      zip.on("error", () => resolve(names));
+      zip.on("end", () => resolve(names));
+    });
+  });
+}
+
+/** The text of the first entry whose name matches. */
+export function readZipText(path: string, name: RegExp): Promise<string> {
+  return new Promise((resolve, reject) => {
+    yauzl.open(path, { lazyEntries: true }, (error, zip) => {
+      if (error) return reject(error);
+      zip.on("error", reject);
+      zip.on("end", () => reject(new Error("it has no metadata")));
+      zip.on("entry", (entry: yauzl.Entry) => {
+        if (!name.test(entry.fileName)) return zip.readEntry();
+        zip.openReadStream(entry, (error, stream) => {
+          zip.close();
+          if (error) reject(error);
+          else resolve(text(stream));
+        });
+      });
+      zip.readEntry();
+    });
+  });
+}

@@ -1,0 +1,51 @@
+import { SnowsubmitError } from "../../errors.js";
+import type { Installer } from "../python/installer.js";
+import { lastLines } from "../python/run.js";
+import { describeTarget } from "./target.js";
+import type { Target } from "./types.js";
+
+const UNREACHABLE =
+  /Retrying \(Retry|Could not fetch URL|Failed to fetch|error sending request|401|403 |ConnectionError|network (was|connectivity is) disabled/;
+/** How pip and uv name a package for which they found nothing to install. */
+const NOTHING_SUITABLE = [
+  /No matching distribution found for ([\w.-]+\S*)/,
+  /([\w.-]+(?:[=<>!~]\S+)?) (?:has|have) no (?:usable )?wheels/,
+  /([\w.-]+) was not found in the/,
+  /there (?:is no version|are no versions) of ([\w.-]+(?:==[\w.!+]+)?)/,
+  /([\w.-]+\.whl) is not a supported wheel/,
+];
+
+/** The installer's own reason, without its account of what went well. */
+function reasonIn(output: string): string {
+  const start = output.search(/^(ERROR|error|\s*×)/m);
+  const retry = /^WARNING: Retrying.*/m.exec(output)?.[0] ?? "";
+  return lastLines(`${retry}\n${output.slice(Math.max(0, start))}`.replace(/^(.{400}).+/gm, "$1…"), 14);
+}
+
+export function isUnreachable(output: string): boolean {
+  return UNREACHABLE.test(output.replace(/[\w./:-]+40[13]|40[13][\w./-]+/g, ""));
+}
+
+export function explainFailure(output: string, installer: Installer, target: Target): SnowsubmitError {
+  const fail = (message: string, hint: string): SnowsubmitError =>
+    new SnowsubmitError("BAD_REQUIREMENTS", `${message} ${installer} said:${reasonIn(output)}`, { hint });
+  if (isUnreachable(output)) {
+    return fail(
+      "The package index could not be reached, or refused the request.",
+      `Check the network, and ${installer}'s index settings and credentials. SNOWSUBMIT_INSTALLER chooses pip or uv.`,
+    );
+  }
+  const missing = NOTHING_SUITABLE.map((pattern) => pattern.exec(output)?.[1]).find(Boolean);
+  if (!missing) {
+    return fail(
+      `The requirements cannot be resolved for ${describeTarget(target)}.`,
+      "Mend the requirements named above.",
+    );
+  }
+  const inTheJob = ", or let the job install it: --requirements-mode pypi with --external-access-integrations";
+  return fail(
+    `No wheel of ${missing} was found for ${describeTarget(target)}.`,
+    "Check its name and your index's credentials. Then choose a version that has a wheel, or build one " +
+      `(pip wheel --no-deps) and name it in --wheel-files${target.kind === "image" ? inTheJob : ""}.`,
+  );
+}
