@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import { setFlagsFromString } from "node:v8";
 import { parentPort, Worker, workerData } from "node:worker_threads";
 import type { Outline } from "./outline.js";
 import { loadParser } from "./parser.js";
@@ -7,6 +8,7 @@ type Result = Outline | string;
 
 /** A thread takes about as long to start as this much text takes to parse. */
 const CHARACTERS_A_THREAD = 500_000;
+const CHARACTERS_WORTH_OPTIMISING = 300_000;
 const MAX_THREADS = 6;
 const BATCH_CHARACTERS = 100_000;
 const ROLE = "snowsubmit parser";
@@ -18,6 +20,19 @@ if (workerData === ROLE) {
     const parse = await loading;
     parentPort?.postMessage(texts.map(parse));
   });
+}
+
+/**
+ * After a few lines V8 starts to optimise the parser's WebAssembly, which takes 100 ms, and the process cannot end
+ * before it has. Limiting that to a function that does not exist spares a small job the wait.
+ */
+function withoutOptimiser<T>(action: () => T): T {
+  setFlagsFromString(`--wasm-tier-up-filter=${2 ** 30}`);
+  try {
+    return action();
+  } finally {
+    setFlagsFromString("--wasm-tier-up-filter=-1");
+  }
 }
 
 /** Parses many texts, on several cores when that pays. The results are in the same order. */
@@ -55,7 +70,8 @@ export async function parseAll(texts: string[], signal?: AbortSignal): Promise<R
   };
   const here = async (batch: string[]) => {
     if (size > BATCH_CHARACTERS) await new Promise(setImmediate);
-    return batch.map(await loadParser());
+    const parse = await loadParser();
+    return size < CHARACTERS_WORTH_OPTIMISING ? withoutOptimiser(() => batch.map(parse)) : batch.map(parse);
   };
   try {
     await Promise.all([...threads.flatMap(inThread), work(here)]);
