@@ -8,12 +8,12 @@ import glob
 import importlib
 import importlib.util
 import json
+import logging
 import os
 import re
 import runpy
 import sys
 import sysconfig
-from collections.abc import Iterator
 from typing import Any
 
 
@@ -40,7 +40,7 @@ def leave_out(supplied: list[str], met: set[str]) -> None:
     method = plural if hasattr(factory, plural) else "_make_requirement_from_install_req"
     original = getattr(factory, method)
 
-    def make(self: Any, requirement: Any, requested_extras: Any) -> "Iterator[Any] | Any":
+    def make(self: Any, requirement: Any, requested_extras: Any) -> Any:
         name = re.sub(r"[-_.]+", "-", requirement.name or "").lower()
         if name not in supplied:
             return original(self, requirement, requested_extras)
@@ -51,6 +51,20 @@ def leave_out(supplied: list[str], met: set[str]) -> None:
     setattr(factory, method, make)
 
 
+def report_unreachable_indexes() -> None:
+    """pip takes an index that is down, or refuses the login, for an empty one, and says so only in its debug log."""
+
+    def report(record: logging.LogRecord) -> bool:
+        message = record.getMessage()
+        if message.startswith("Could not fetch URL") and "404 Client Error" not in message:
+            print(f"WARNING: {message}", file=sys.stderr)
+        return record.levelno > logging.DEBUG
+
+    logger = logging.getLogger("pip._internal.index.collector")
+    logger.setLevel(logging.DEBUG)
+    logger.addFilter(report)
+
+
 def main() -> None:
     settings = json.loads(os.environ["SNOWSUBMIT_PIP"])
     met: set[str] = set()
@@ -59,6 +73,7 @@ def main() -> None:
     # pip's modules import one another in a circle, which works only from this end.
     importlib.import_module("pip._internal.commands.download")
     leave_out(settings["supplied"], met)
+    report_unreachable_indexes()
     try:
         runpy.run_module("pip", run_name="__main__")
     finally:

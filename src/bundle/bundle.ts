@@ -34,6 +34,8 @@ export interface BundleOptions {
   wheels: readonly Wheel[];
   imageInstallsWheels: boolean;
   singleZip: boolean;
+  /** Hashes and zips everything again. */
+  reupload?: boolean;
   /** A private folder that lasts until the upload is over. */
   scratch: string;
 }
@@ -82,7 +84,7 @@ export async function makeBundle(
   host: Host,
   signal?: AbortSignal,
 ): Promise<Bundle> {
-  const payload = new Payload(new PackingCache(host, signal), options.singleZip);
+  const payload = new Payload(new PackingCache(host, signal, options.reupload), options.singleZip);
   const placement = await (options.language === "python" ? packPython : packJvm)(contents, payload, options);
   const blobs = [...payload.blobs.values()].sort((a, b) => (a.key < b.key ? -1 : 1));
   if (payload.entries.length === 0) return { ...placement, blobs, zip: undefined };

@@ -34,13 +34,15 @@ export class PackingCache {
   constructor(
     host: Host,
     private readonly signal?: AbortSignal,
+    /** Trusts nothing that was remembered. */
+    private readonly refresh = false,
   ) {
     this.folder = packingCacheFolder(host);
   }
 
   async hashOf(file: DiskFile): Promise<HashedFile> {
     const record = this.pathFor("hash", [file]);
-    const cached = readRecord<Entry>(record);
+    const cached = this.recall(record);
     if (cached) return { path: file.path, bytes: file.bytes, sha256: cached.sha256 };
     const trusted = !isYoung(file);
     const digest = await sha256OfFile(file.path, file.bytes, this.signal);
@@ -50,7 +52,7 @@ export class PackingCache {
 
   async zipOf(files: readonly DiskFile[]): Promise<HashedFile> {
     const record = this.pathFor("zip", files);
-    const cached = readRecord<Entry>(record);
+    const cached = this.recall(record);
     const stillYoung = new Set(files.filter(isYoung).map((file) => file.path));
     const hashes: Record<string, string> = {};
     for (const { path, bytes } of files) {
@@ -64,6 +66,11 @@ export class PackingCache {
     const young = Object.fromEntries(Object.entries(hashes).filter(([path]) => stillYoung.has(path)));
     if (!reusable || Object.keys(hashes).length > 0) await writeRecord(record, { ...zip, young });
     return { path: this.zipPath(zip.sha256), bytes: zip.bytes, sha256: zip.sha256 };
+  }
+
+  private recall(record: string): Entry | undefined {
+    const entry = this.refresh ? undefined : readRecord<Entry>(record);
+    return entry?.young && entry.sha256 ? entry : undefined;
   }
 
   private async makeZip(files: readonly DiskFile[]): Promise<Omit<Entry, "young">> {

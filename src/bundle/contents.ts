@@ -4,7 +4,7 @@ import type { Host } from "../config/host.js";
 import { readTextFile } from "../config/text-file.js";
 import { SnowsubmitError } from "../errors.js";
 import { CONSTRAINTS_NAME, isReserved } from "./container.js";
-import { type DiskFile, diskFile } from "./disk-file.js";
+import { type DiskFile, diskFile, fitsInZip } from "./disk-file.js";
 import type { Input } from "./inputs.js";
 import { enforceLimits } from "./limits.js";
 import { flattenConstraints } from "./requirements/flatten.js";
@@ -62,6 +62,11 @@ class Collector {
     const isSourceRoot = role === "python" && input.kind === "folder" && !isPackage(input.path);
     // The name of the folder that a project was cloned into must not change the upload.
     const wanted = isSourceRoot && input.path === this.host.cwd ? "project" : basename(input.path);
+    if (input.kind !== "staged" && !fitsInZip(wanted)) {
+      throw new SnowsubmitError("BAD_INPUT", `The name of ${input.path} cannot be kept in a zip.`, {
+        hint: "Rename it, without a colon or a backslash.",
+      });
+    }
     const rivals = this.contents.items.filter((item) => item.name === wanted);
     const twin = rivals.find((item) => sameThing(item.input, input) || identicalFiles(item, input));
     if (twin) {
@@ -84,7 +89,7 @@ class Collector {
     const item: Item = { name, input, roles: new Set([role]), files: [] };
     if (input.kind === "file") item.files = [diskFile(input.path, name)];
     if (input.kind === "folder") {
-      const { files, leftOut } = walkFolder(input.path, name, this.host.cwd);
+      const { files, leftOut } = walkFolder(input.path, name, this.host);
       item.files = files;
       this.contents.leftOut = this.contents.leftOut.concat(leftOut);
     }

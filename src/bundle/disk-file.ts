@@ -23,6 +23,11 @@ export function diskFile(path: string, name: string, stats: Stats = statSync(pat
   };
 }
 
+/** Zip tools take a backslash for a separator and `name:` for a drive. Node cannot open a name that is not UTF-8. */
+export function fitsInZip(name: string): boolean {
+  return !/^\w+:|[\\\uFFFD]/.test(name);
+}
+
 export function totalBytes(files: readonly { bytes: number }[]): number {
   return files.reduce((sum, file) => sum + file.bytes, 0);
 }

@@ -5,6 +5,7 @@ import { readTextFile } from "../config/text-file.js";
 
 /** Later files win, so `!pattern` in ours brings back what Git ignores. */
 const IGNORE_FILES = [".gitignore", ".snowsubmitignore"];
+const AS_GIT = { ignorecase: false, allowRelativePaths: true };
 
 const CLUTTER =
   /^(\.git|\.hg|\.svn|\.idea|\.vscode|__pycache__|\.(mypy|pytest|ruff)_cache|\.tox|\.nox|\.ipynb_checkpoints|node_modules|\.DS_Store|Thumbs\.db|\.gitignore|\.snowsubmitignore)$/;
@@ -21,6 +22,13 @@ export const RULE_CLUTTER = "version control, caches and editor files";
 export const RULE_CREDENTIALS = "credential files";
 const RULE_ENVIRONMENT = "virtual environments";
 
+/** Folders that may have any name are known by what they hold. */
+const FOLDER_MARKS: [mark: string, rule: string][] = [
+  ["pyvenv.cfg", RULE_ENVIRONMENT],
+  ["conda-meta", RULE_ENVIRONMENT],
+  ["CACHEDIR.TAG", RULE_CLUTTER],
+];
+
 /** The patterns of one ignore file. `prefix` leads from its folder to the walked one, `skip` the other way. */
 export interface RuleSet {
   file: string;
@@ -32,7 +40,7 @@ export interface RuleSet {
 export function rulesIn(folder: string, has: (name: string) => boolean, prefix: string, skip: number): RuleSet[] {
   return IGNORE_FILES.filter(has).map((name) => {
     const file = join(folder, name);
-    const patterns = ignore({ ignorecase: false, allowRelativePaths: true }).add(readTextFile(file, "ignore file"));
+    const patterns = ignore(AS_GIT).add(readTextFile(file, "ignore file"));
     return { file, patterns, prefix, skip };
   });
 }
@@ -57,6 +65,16 @@ export function inheritedRules(folder: string, cwd: string): RuleSet[] {
   );
 }
 
+/** The rules inside a folder that goes. A file that ignores it was overruled, and must not drop its contents. */
+export function rulesBelow(relativePath: string, ruleSets: readonly RuleSet[]): RuleSet[] {
+  return ruleSets.map((rules) => {
+    const folder = rules.prefix + relativePath.slice(rules.skip);
+    if (!rules.patterns.ignores(folder)) return rules;
+    const exception = `!/${folder.replace(/[*?[\]]/g, "\\$&")}`;
+    return { ...rules, patterns: ignore(AS_GIT).add(rules.patterns).add(exception) };
+  });
+}
+
 /** Why an entry is left out, or undefined when it goes. The `relativePath` of a folder ends in a slash. */
 export function ruleAgainst(
   entry: { path: string; baseName: string; relativePath: string; bytes: number },
@@ -70,7 +88,8 @@ export function ruleAgainst(
   }
   if (CLUTTER.test(baseName)) return RULE_CLUTTER;
   const isFolder = relativePath.endsWith("/");
-  if (isFolder && ["pyvenv.cfg", "conda-meta"].some((mark) => existsSync(join(path, mark)))) return RULE_ENVIRONMENT;
+  const marked = isFolder ? FOLDER_MARKS.find(([mark]) => existsSync(join(path, mark))) : undefined;
+  if (marked) return marked[1];
   if (CREDENTIAL_FILES.test(baseName)) return RULE_CREDENTIALS;
   const sniffed =
     isFolder || bytes > MAX_SNIFFED_BYTES ? undefined : MAYBE_CREDENTIALS.find(([name]) => name.test(baseName));

@@ -29,16 +29,17 @@ function moduleBeside(folder: string, dotted: string): Input | undefined {
   return isNamespace ? { kind: "folder", path, typed: top } : undefined;
 }
 
+const isCode = (path: string): boolean => /\.(pyc?|so)$/.test(path);
+
 async function topLevelNames(named: readonly Named[]): Promise<Set<string>> {
   const paths: string[][] = [];
   for (const { name, input, files } of named) {
-    paths.push(
-      [name],
-      files.map((file) => file.name.slice(name.length + 1)),
-    );
+    const inside = files.map((file) => file.name.slice(name.length + 1));
+    // The modules of a package go by its name, so they do not stand in for the app's neighbours.
+    paths.push([name], inside.includes("__init__.py") ? [] : inside.filter(isCode));
     if (input.kind === "file" && !name.endsWith(".py")) {
       const { zipEntryNames } = await import("./read-zip.js");
-      paths.push(await zipEntryNames(input.path));
+      paths.push((await zipEntryNames(input.path)).filter(isCode));
     }
   }
   return new Set(paths.flat().map((path) => path.replace(/(\.py$|[/\\].*)/s, "")));

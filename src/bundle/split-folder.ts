@@ -18,9 +18,14 @@ function chunked(files: DiskFile[]): DiskFile[][] {
   return chunks;
 }
 
+/** Code is what gets edited, so it travels apart from the data beside it. */
+function byKind(files: DiskFile[]): DiskFile[][] {
+  return [...groupBy(files, (file) => String(file.name.endsWith(".py"))).values()].flatMap(chunked);
+}
+
 /** Subfolders that are heavy get zips of their own, two levels down at most so that the zips stay few. */
 function bySubfolder(files: DiskFile[], depth: number): DiskFile[][] {
-  if (depth > 2) return chunked(files);
+  if (depth > 2) return byKind(files);
   const subfolders = groupBy(files, (file) => {
     const parts = file.name.split("/", depth + 2);
     return parts.length > depth + 1 ? (parts[depth] ?? "") : "";
@@ -28,7 +33,7 @@ function bySubfolder(files: DiskFile[], depth: number): DiskFile[][] {
   const heavy = [...subfolders].filter(([name, members]) => name && totalBytes(members) >= OWN_ZIP_BYTES);
   const taken = new Set(heavy.flatMap(([, members]) => members));
   return [
-    ...chunked(files.filter((file) => !taken.has(file))),
+    ...byKind(files.filter((file) => !taken.has(file))),
     ...heavy.flatMap(([, members]) => bySubfolder(members, depth + 1)),
   ];
 }

@@ -1,7 +1,9 @@
 import { readdirSync, realpathSync, type Stats, statSync } from "node:fs";
 import { sep } from "node:path";
-import { byName, type DiskFile, diskFile } from "./disk-file.js";
-import { inheritedRules, type RuleSet, ruleAgainst, rulesIn } from "./ignore-rules.js";
+import { cacheFolder, dataFolder } from "../config/folders.js";
+import type { Host } from "../config/host.js";
+import { byName, type DiskFile, diskFile, fitsInZip } from "./disk-file.js";
+import { inheritedRules, RULE_CLUTTER, type RuleSet, ruleAgainst, rulesBelow, rulesIn } from "./ignore-rules.js";
 import { enforceLimits, MAX_FILES } from "./limits.js";
 
 export interface LeftOut {
@@ -30,8 +32,10 @@ function statThroughLink(path: string): Stats | undefined {
 }
 
 /** Every file to ship from `folder`, sorted and named `<name>/<path inside>`. */
-export function walkFolder(folder: string, name: string, cwd: string): Walked {
+export function walkFolder(folder: string, name: string, host: Host): Walked {
   const root = realpathSync(folder);
+  // CI systems keep SNOWSUBMIT_HOME inside the project, to cache it.
+  const ownState = [cacheFolder(host), dataFolder(host)];
   const walked: Walked = { files: [], leftOut: [] };
 
   function linkProblem(target: string, ancestors: string[]): string | undefined {
@@ -45,7 +49,7 @@ export function walkFolder(folder: string, name: string, cwd: string): Walked {
     const rules = [...outerRules, ...rulesIn(current, has, "", inside.length)];
     for (const entry of entries) {
       const path = current + sep + entry.name;
-      const stats = entry.isSymbolicLink() ? statThroughLink(path) : statSync(path);
+      const stats = statThroughLink(path);
       const relativePath = inside + entry.name + (stats?.isDirectory() ? "/" : "");
       const shippedAs = `${name}/${relativePath}`;
       const leaveOut = (rule: string, unexpected: boolean): void => {
@@ -59,16 +63,19 @@ export function walkFolder(folder: string, name: string, cwd: string): Walked {
       const target = stats && entry.isSymbolicLink() ? realpathSync(path) : path;
       const problem = target === path ? undefined : linkProblem(target, ancestors);
       if (rule) leaveOut(rule, false);
-      else if (!stats) leaveOut("a link that loops or leads nowhere", true);
+      else if (ownState.includes(path)) leaveOut(RULE_CLUTTER, false);
+      else if (!fitsInZip(shippedAs)) leaveOut("a name that holds a backslash, or is not UTF-8", true);
+      else if (!stats) leaveOut(entry.isSymbolicLink() ? "a link that loops or leads nowhere" : "not readable", true);
       else if (problem) leaveOut(problem, true);
-      else if (stats.isDirectory()) visit(target, relativePath, rules, [...ancestors, target]);
+      else if (stats.isDirectory())
+        visit(target, relativePath, rulesBelow(relativePath, rules), [...ancestors, target]);
       else if (stats.isFile()) walked.files.push(diskFile(path, shippedAs, stats));
       else leaveOut("neither a file nor a folder", true);
       if (walked.files.length > MAX_FILES) enforceLimits(walked.files);
     }
   }
 
-  visit(root, "", inheritedRules(folder, cwd), [root]);
+  visit(root, "", inheritedRules(folder, host.cwd), [root]);
   walked.files.sort(byName);
   walked.leftOut.sort((a, b) => byName({ name: a.path }, { name: b.path }));
   return walked;

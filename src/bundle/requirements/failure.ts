@@ -5,7 +5,7 @@ import { describeTarget } from "./target.js";
 import type { Target } from "./types.js";
 
 const UNREACHABLE =
-  /Retrying \(Retry|Could not fetch URL|Failed to fetch|error sending request|401|403 |ConnectionError|network (was|connectivity is) disabled/;
+  /Could not fetch URL|ConnectionError|Max retries exceeded|Failed to fetch|error sending request|40[13] (Unauthorized|Forbidden|Client Error)|network was disabled/;
 /** How pip and uv name a package for which they found nothing to install. */
 const NOTHING_SUITABLE = [
   /No matching distribution found for ([\w.-]+\S*)/,
@@ -18,12 +18,12 @@ const NOTHING_SUITABLE = [
 /** The installer's own reason, without its account of what went well. */
 function reasonIn(output: string): string {
   const start = output.search(/^(ERROR|error|\s*×)/m);
-  const retry = /^WARNING: Retrying.*/m.exec(output)?.[0] ?? "";
-  return lastLines(`${retry}\n${output.slice(Math.max(0, start))}`.replace(/^(.{400}).+/gm, "$1…"), 14);
+  const fetching = /^WARNING: Could not fetch.*/m.exec(output)?.[0] ?? "";
+  return lastLines(`${fetching}\n${output.slice(Math.max(0, start))}`.replace(/^(.{400}).+/gm, "$1…"), 14);
 }
 
 export function isUnreachable(output: string): boolean {
-  return UNREACHABLE.test(output.replace(/[\w./:-]+40[13]|40[13][\w./-]+/g, ""));
+  return UNREACHABLE.test(output);
 }
 
 export function explainFailure(output: string, installer: Installer, target: Target): SnowsubmitError {

@@ -59,14 +59,18 @@ function isFresh({ wheels, resolvedAt }: Resolution, { wanted }: Need): boolean 
   return allPinned || Math.abs(Date.now() - resolvedAt) < UNPINNED_FRESH_MS;
 }
 
+const isWheel = ({ name, path }: Wanted): boolean => name !== undefined && path !== undefined;
+
 async function writeOrder({ wanted, named, target, refresh }: Need, scratch: string): Promise<Order> {
   const supplied = suppliedBy(target);
   // pip wants a hash on every line once one line has it.
   const hashed = wanted.some(({ text }) => /--(hash|require-hashes)\b/.test(text));
-  const required = wanted.filter(({ line }) => !line.isConstraint).map(({ text }) => text);
+  // pip looks a name up in the index unless it has already met the file that provides it.
+  const filesFirst = wanted.toSorted((a, b) => Number(isWheel(b)) - Number(isWheel(a)));
+  const required = filesFirst.filter(({ line }) => !line.isConstraint).map(({ text }) => text);
   for (const { name, path } of named) {
     const hash = hashed ? ` --hash=sha256:${await sha256OfFile(path, statSync(path).size)}` : "";
-    required.push(`${name} @ ${pathToFileURL(path).href}${hash}`);
+    required.unshift(`${name} @ ${pathToFileURL(path).href}${hash}`);
   }
   const constraining = wanted.filter(({ line, name = "" }) => line.isConstraint && !supplied.includes(name));
   const [requirements, constraints] = [join(scratch, "requirements.txt"), join(scratch, "constraints.txt")];

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, renameSync } from "node:fs";
+import { existsSync, mkdirSync, renameSync, utimesSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { PackingCache, packingCacheFolder } from "../cache.js";
 import { byName, diskFile } from "../disk-file.js";
@@ -38,7 +38,10 @@ export class ResolutionStore {
     const wheels = resolution.wheels.map((wheel) => ({ ...wheel, path: this.placeOf(wheel) }));
     for (const { path, sha256 } of wheels) {
       if (!existsSync(path) || (await cache.hashOf(diskFile(path, ""))).sha256 !== sha256) return undefined;
+      // Marks it as in use for `prune`.
+      utimesSync(dirname(path), new Date(), new Date());
     }
+    utimesSync(this.record, new Date(), new Date());
     return { ...resolution, wheels };
   }
 
