@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { Language, Parser, type Node as SyntaxNode, type Tree } from "web-tree-sitter";
 import { packageFile } from "../../config/package-files.js";
+import { joinBracketedLines } from "./brackets.js";
 import { type CursorExports, outliner } from "./copy-tree.js";
 import type { Outline } from "./outline.js";
 
@@ -19,20 +20,6 @@ function firstError(root: SyntaxNode): number {
     if (!inner) return node.startIndex;
     node = inner;
   }
-}
-
-const STRING = /"""(?:\\.|[^\\])*?"""|'''(?:\\.|[^\\])*?'''|"(?:\\.|[^\\"\n])*"|'(?:\\.|[^\\'\n])*'/s;
-const TOKEN = new RegExp(`${STRING.source}|#[^\\n]*|\\\\?\\n|[()[\\]{}]`, "gs");
-
-/** The grammar mistakes some dedented lines inside brackets for a block's end. Joining them moves no offset. */
-function joinBracketedLines(text: string): string {
-  let depth = 0;
-  return text.replace(TOKEN, (token) => {
-    if ("([{".includes(token)) depth++;
-    else if (")]}".includes(token)) depth--;
-    else if (depth > 0 && !/^["']/.test(token)) return " ".repeat(token.length);
-    return token;
-  });
 }
 
 function parseWith(parser: Parser, copy: ReturnType<typeof outliner>, text: string): Outline | string {

@@ -1,3 +1,4 @@
+import { findUnpaired } from "./brackets.js";
 import type { DecodedSource } from "./decode.js";
 import type { Node } from "./node.js";
 import type { Outline } from "./outline.js";
@@ -94,6 +95,6 @@ export function findSyntaxFaults(source: DecodedSource, parsed: Outline, stateme
   const faults =
     parsed.errorAt === undefined
       ? [...statements.map(faultIn), ...statements.slice(0, 1).flatMap(reusedQuotes)]
-      : [{ start: parsed.errorAt, message: "Python cannot parse this." }];
+      : [findUnpaired(source.text) ?? { start: parsed.errorAt, message: "Python cannot parse this." }];
   return [encodingFault(source, parsed), ...faults].filter((fault) => fault !== undefined);
 }

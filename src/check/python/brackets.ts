@@ -1,0 +1,29 @@
+// These read text that the grammar has refused, and know only strings, comments and brackets.
+const LONG_STRING = /"""(?:\\.|[^\\])*?"""|'''(?:\\.|[^\\])*?'''/s;
+const SHORT_STRING = /"(?!"")(?:\\.|[^\\"\n])*"|'(?!'')(?:\\.|[^\\'\n])*'/s;
+const TOKEN = new RegExp(`${LONG_STRING.source}|${SHORT_STRING.source}|#[^\\n]*|\\\\?\\n|[()[\\]{}"']`, "gs");
+const [OPENING, CLOSING] = ["([{", ")]}"];
+
+/** The grammar mistakes some dedented lines inside brackets for a block's end. Joining them moves no offset. */
+export function joinBracketedLines(text: string): string {
+  let depth = 0;
+  return text.replace(TOKEN, (token) => {
+    if (OPENING.includes(token)) depth++;
+    else if (CLOSING.includes(token)) depth--;
+    else if (depth > 0 && !/^["']/.test(token)) return " ".repeat(token.length);
+    return token;
+  });
+}
+
+/** The first quote or bracket that has no partner. The grammar notices one only some lines away. */
+export function findUnpaired(text: string): { start: number; message: string } | undefined {
+  const open: { token: string; start: number }[] = [];
+  for (const { 0: token, index: start } of text.matchAll(TOKEN)) {
+    if (token === '"' || token === "'") return { start, message: "This string is never closed." };
+    if (OPENING.includes(token)) open.push({ token, start });
+    else if (CLOSING.includes(token) && open.pop()?.token !== OPENING[CLOSING.indexOf(token)])
+      return { start, message: `This \`${token}\` has no opening bracket to match.` };
+  }
+  const last = open.pop();
+  return last && { start: last.start, message: `This \`${last.token}\` is never closed.` };
+}
