@@ -30,7 +30,11 @@ export class Node {
     private readonly index = 0,
     readonly parent?: Node,
   ) {
-    this.type = document.types[document.nodes[index + TYPE] ?? 0] ?? "ERROR";
+    this.type = this.typeAt(index);
+  }
+
+  private typeAt(index: number): string {
+    return this.document.types[this.document.nodes[index + TYPE] ?? 0] ?? "ERROR";
   }
 
   get source(): string {
@@ -75,7 +79,11 @@ export class Node {
   }
 
   child(type: string): Node | undefined {
-    return this.children.find((child) => child.type === type);
+    const end = this.after(this.index);
+    for (let child = this.index + NODE_SIZE; child < end; child = this.after(child)) {
+      if (this.typeAt(child) === type) return new Node(this.document, child, this);
+    }
+    return undefined;
   }
 
   is(other: Node | undefined): boolean {
