@@ -12,6 +12,9 @@ export type ZipEntry = { name: string; executable?: boolean; linkTo?: string } &
 const FIXED_DATE = new Date("2000-01-01T00:00:00Z");
 const ALREADY_COMPRESSED = /\.(zip|whl|egg|jar|gz|tgz|bz2|xz|zst|parquet|png|jpe?g)$/i;
 const MAX_BUFFERED_BYTES = 4 << 20;
+/** Starting a compressor for each of thousands of tiny files takes longer than sending them as they are. */
+const MANY_ENTRIES = 1000;
+const TINY_BYTES = 1024;
 
 /** Writes a zip whose bytes depend on the entries' names, contents and execute bits alone. */
 export async function writeZip(entries: readonly ZipEntry[], output: Writable, signal?: AbortSignal): Promise<void> {
@@ -35,7 +38,8 @@ export async function writeZip(entries: readonly ZipEntry[], output: Writable, s
               : readFileSync(entry.path);
         const mode = entry.executable ? 0o755 : 0o644;
         const link = entry.linkTo && ({ type: "symlink", linkname: entry.linkTo } as const);
-        const store = ALREADY_COMPRESSED.test(entry.name);
+        const isTiny = entries.length >= MANY_ENTRIES && Buffer.isBuffer(source) && source.length < TINY_BYTES;
+        const store = isTiny || ALREADY_COMPRESSED.test(entry.name);
         archive.append(source, { name: entry.name, date: FIXED_DATE, mode, store, ...link });
       });
     }
