@@ -46,11 +46,14 @@ function linesIn(folder: string): number {
   return names.reduce((sum, name) => sum + readFileSync(join(folder, name), "latin1").split("\n").length - 1, 0);
 }
 
+// With this set, Node reads every certificate before it runs any script, which can take 70 ms.
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
 function medianMs(target: string, runs: number, errors?: number): number {
   const times = Array.from({ length: runs }, () => {
     const started = performance.now();
     const command = [packageFile("bin", "snowsubmit.js"), "check", target, "--json"];
-    const { stdout } = spawnSync(process.execPath, command, { encoding: "utf8", maxBuffer: 2 ** 30 });
+    const { stdout } = spawnSync(process.execPath, command, { env, encoding: "utf8", maxBuffer: 2 ** 30 });
     const elapsed = performance.now() - started;
     const found = JSON.parse(stdout).findings.filter(({ rule }: { rule: string }) => rule === "rdd-api").length;
     if (errors !== undefined && found !== errors)

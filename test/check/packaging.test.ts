@@ -117,3 +117,13 @@ test("a zip that declares millions of entries is refused unread", async () => {
   const findings = await check({ "app.py": "import tools\n", "deps.zip": end });
   expect(findings).toMatchObject([{ rule: "unchecked-file", message: expect.stringContaining("entries") }]);
 });
+
+test("of a small zip that unpacks to very much source, the rest is left unchecked", async () => {
+  const padded = `${USES_CONTEXT}#${"-".repeat(1_500_000)}\n`;
+  const zip = await zipOf({ "a.py": padded, "b.py": padded, "c.py": padded, "d.py": padded });
+  expect(brief(await check({ "app.py": "import a, b, c, d\n", "deps.zip": zip }))).toEqual([
+    "deps.zip:1 warning unchecked-file",
+    "deps.zip!/a.py:2 error spark-context",
+    "deps.zip!/b.py:2 error spark-context",
+  ]);
+});

@@ -30,8 +30,14 @@ export interface Damage {
   reason: string;
 }
 
-/** A small archive can unpack to gigabytes. */
+/** A small archive can unpack to gigabytes. Parsing costs far more than unpacking, so less is parsed. */
 const MAX_UNPACKED_BYTES = 32 * 1024 * 1024;
+const MAX_PARSED_BYTES = 4 * 1024 * 1024;
+/** Opening a file costs about as much as unpacking this. */
+const LEAST_BYTES_A_FILE = 2048;
+const TOO_MUCH = "the archives hold too much source";
+
+const isInArchive = ({ file }: Entry) => file.includes("!/");
 
 /** Everything that an import statement loads from the job's files. */
 export function loadedBy({ module, name }: Import, importer: Entry, path: ImportPath): Importable[] {
@@ -45,6 +51,7 @@ export class ModuleLoader {
   readonly damage: Damage[] = [];
   private links: Link[] = [];
   private unpackedBytes = 0;
+  private parsedBytes = 0;
   private nextPause = 0;
 
   constructor(
@@ -59,13 +66,13 @@ export class ModuleLoader {
       this.signal?.throwIfAborted();
       this.nextPause = performance.now() + 100;
     }
-    if (!entry.file.includes("!/")) return entry.read(MAX_SOURCE_BYTES).catch(messageOf);
-    if (this.unpackedBytes > MAX_UNPACKED_BYTES) return "the archives hold too much source";
+    if (!isInArchive(entry)) return entry.read(MAX_SOURCE_BYTES).catch(messageOf);
+    if (this.unpackedBytes > MAX_UNPACKED_BYTES) return TOO_MUCH;
     const bytes = await entry.read(MAX_SOURCE_BYTES).catch((error) => {
       this.damage.push({ file: entry.file, reason: messageOf(error) });
       return Buffer.alloc(0);
     });
-    this.unpackedBytes += bytes.length;
+    this.unpackedBytes += Math.max(bytes.length, LEAST_BYTES_A_FILE);
     return bytes;
   }
 
@@ -74,7 +81,11 @@ export class ModuleLoader {
     for (const entry of new Set(entries)) {
       if (this.modules.has(entry)) continue;
       const bytes = await this.read(entry);
-      if (typeof bytes === "string" || isWanted(bytes)) contents.set(entry, bytes);
+      if (typeof bytes === "string") contents.set(entry, bytes);
+      else if (isWanted(bytes)) {
+        if (isInArchive(entry)) this.parsedBytes += bytes.length;
+        contents.set(entry, isInArchive(entry) && this.parsedBytes > MAX_PARSED_BYTES ? TOO_MUCH : bytes);
+      }
     }
     const read = [...contents.keys()];
     return (await parseSources([...contents.values()], this.signal)).map((source, index) => {

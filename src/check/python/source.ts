@@ -6,7 +6,7 @@ import { parseAll } from "./parser-pool.js";
 import { findSyntaxFaults, type SyntaxFault } from "./syntax-faults.js";
 
 /** No one writes a larger module by hand, and tracing it would take gigabytes. */
-export const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
+export const MAX_SOURCE_BYTES = 2 * 1024 * 1024;
 
 export interface Source {
   text: string;
