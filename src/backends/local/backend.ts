@@ -81,9 +81,17 @@ export class LocalBackend implements Backend {
     const names = jobNames(this.host);
     const likely = names.sort().findLast((other) => other.startsWith(`${name}_`)) ?? closest(name, names);
     const damaged = names.includes(name);
-    throw new SnowsubmitError("JOB_NOT_FOUND", damaged ? `The record of the local job ${name} cannot be read.` : `There is no local job named ${name}.`, {
-      hint: damaged ? `Delete ${this.folder(name).path}.` : likely ? `Did you mean ${likely}?` : "See the jobs with: snowsubmit list --local",
-    });
+    throw new SnowsubmitError(
+      "JOB_NOT_FOUND",
+      damaged ? `The record of the local job ${name} cannot be read.` : `There is no local job named ${name}.`,
+      {
+        hint: damaged
+          ? `Delete ${this.folder(name).path}.`
+          : likely
+            ? `Did you mean ${likely}?`
+            : "See the jobs with: snowsubmit list --local",
+      },
+    );
   }
 
   follow(name: string, container: Container): LogFollower {

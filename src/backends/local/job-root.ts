@@ -11,7 +11,8 @@ import type { JobRequest } from "../../job/request.js";
 export const RUN_ZIP = `${RUN_MOUNT}/job.zip`;
 
 /** Settings that would let the app import what the job does not ship, or send it to another Spark. */
-const NOT_INHERITED = /^(PYTHON(PATH|HOME|STARTUP|SAFEPATH|USERBASE|INSPECT)|VIRTUAL_ENV|SPARK_(HOME|REMOTE|CONF_DIR)|PYSPARK_.*|SNOWSUBMIT_.*)$/i;
+const NOT_INHERITED =
+  /^(PYTHON(PATH|HOME|STARTUP|SAFEPATH|USERBASE|INSPECT)|VIRTUAL_ENV|SPARK_(HOME|REMOTE|CONF_DIR)|PYSPARK_.*|SNOWSUBMIT_.*)$/i;
 
 export function inheritedEnv(env: Env): Env {
   return Object.fromEntries(Object.entries(env).filter(([name]) => !NOT_INHERITED.test(name)));
@@ -24,7 +25,9 @@ export function requireLocallyRunnable(request: JobRequest, host: Host): void {
       hint: "Drop --local to run it on Snowflake.",
     });
   }
-  const staged = Object.values(request.inputs).flat().find((input) => input.kind === "staged");
+  const staged = Object.values(request.inputs)
+    .flat()
+    .find((input) => input.kind === "staged");
   if (staged) {
     throw new SnowsubmitError("USAGE", `--local cannot read ${staged.typed}, which is on a Snowflake stage.`, {
       hint: "Name a copy on this machine instead.",
@@ -51,6 +54,8 @@ export async function fillRoot(root: string, { bundle }: Plan): Promise<void> {
 /** The `--files` that the working folder holds under their base names, and that the app may therefore use directly. */
 export function filesInPlace({ contents }: Plan, cwd: string): string[] {
   return withRole(contents, "data")
-    .filter(({ name, input }) => existsSync(join(cwd, name)) && realpathSync(join(cwd, name)) === realpathSync(input.path))
+    .filter(
+      ({ name, input }) => existsSync(join(cwd, name)) && realpathSync(join(cwd, name)) === realpathSync(input.path),
+    )
     .map((item) => item.name);
 }

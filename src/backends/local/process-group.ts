@@ -18,12 +18,20 @@ export class ProcessGroup {
 
   constructor([command = "", ...args]: string[], cwd: string, env: Env, logFile: string) {
     const log = openSync(logFile, "a", 0o600);
-    this.child = spawn(command, args, { cwd, env, detached: platform !== "win32", windowsHide: true, stdio: ["pipe", log, log] });
+    this.child = spawn(command, args, {
+      cwd,
+      env,
+      detached: platform !== "win32",
+      windowsHide: true,
+      stdio: ["pipe", log, log],
+    });
     closeSync(log);
     this.child.stdin?.on("error", () => {});
     this.ended = new Promise((resolve, reject) => {
       this.child.once("error", reject);
-      this.child.once("exit", (code, signal) => resolve({ exitCode: code ?? 128 + constants.signals[signal ?? "SIGKILL"], signal }));
+      this.child.once("exit", (code, signal) =>
+        resolve({ exitCode: code ?? 128 + constants.signals[signal ?? "SIGKILL"], signal }),
+      );
     });
     this.ended.catch(() => {});
   }
@@ -42,7 +50,8 @@ export class ProcessGroup {
     if (pid === undefined) return;
     try {
       if (platform !== "win32") kill(-pid, signal);
-      else if (this.child.exitCode === null) spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"], { windowsHide: true });
+      else if (this.child.exitCode === null)
+        spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"], { windowsHide: true });
     } catch {
       // The whole group has ended already.
     }

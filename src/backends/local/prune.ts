@@ -17,7 +17,9 @@ function bytesIn(path: string): number {
 }
 
 function untouchedSince(folder: string, pattern: RegExp, cutoff: number): string[] {
-  const paths = (existsSync(folder) ? readdirSync(folder) : []).filter((name) => pattern.test(name)).map((name) => join(folder, name));
+  const paths = (existsSync(folder) ? readdirSync(folder) : [])
+    .filter((name) => pattern.test(name))
+    .map((name) => join(folder, name));
   return paths.filter((path) => (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity) < cutoff);
 }
 
@@ -30,7 +32,11 @@ export async function pruneLocal(host: Host, { olderThanMs, dryRun }: PruneRules
     const status = await statusIn(folder, name);
     if (status?.endedAt && Date.parse(status.endedAt) <= before(0)) jobs.push(folder.path);
   }
-  const cached = untouchedSince(packingCacheFolder(host), /[0-9a-f]{64}\.(zip|json)|\.partial$/, before(CACHE_IN_USE_MS));
+  const cached = untouchedSince(
+    packingCacheFolder(host),
+    /[0-9a-f]{64}\.(zip|json)|\.partial$/,
+    before(CACHE_IN_USE_MS),
+  );
   const pruned = [
     ...jobs.map((path): Pruned => ({ kind: "local job", path, bytes: bytesIn(path) })),
     ...cached.map((path): Pruned => ({ kind: "cache", path, bytes: bytesIn(path) })),

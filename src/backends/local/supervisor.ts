@@ -59,7 +59,10 @@ class Supervisor {
 
   private async cancellation(): Promise<Outcome> {
     let asked = false;
-    for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, () => { asked = true; });
+    for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"])
+      process.on(signal, () => {
+        asked = true;
+      });
     // A job whose record was deleted could never be stopped otherwise.
     while (!asked && !existsSync(this.folder.cancelRequest) && existsSync(this.folder.recordFile)) await delay(50);
     return CANCELLED;
@@ -71,13 +74,27 @@ class Supervisor {
     for (const folder of [artifacts, scratch]) mkdirSync(folder, { recursive: true });
     const portFile = join(this.engineFolder, "port");
     const contract = { SNOWSUBMIT_PORT_FILE: portFile, SNOWSUBMIT_ARTIFACTS: artifacts, SNOWSUBMIT_SCRATCH: scratch };
-    const server = engine.server && new ProcessGroup(engine.server.command, cwd, { ...env, ...engine.server.env, ...contract }, this.folder.log("server"));
+    const server =
+      engine.server &&
+      new ProcessGroup(
+        engine.server.command,
+        cwd,
+        { ...env, ...engine.server.env, ...contract },
+        this.folder.log("server"),
+      );
     this.server = server;
-    const serverEnded = (server?.ended ?? new Promise<never>(() => {})).then(({ exitCode }) => this.serverFailure(`stopped with exit code ${exitCode}`));
+    const serverEnded = (server?.ended ?? new Promise<never>(() => {})).then(({ exitCode }) =>
+      this.serverFailure(`stopped with exit code ${exitCode}`),
+    );
 
     const runApp = async (): Promise<Outcome> => {
       const app = join(this.folder.root, APP_FOLDER);
-      this.client = new ProcessGroup([engine.python, "-I", "-S", "-m", "zipfile", "-e", join(this.folder.root, RUN_ZIP), app], cwd, env, this.folder.log("client"));
+      this.client = new ProcessGroup(
+        [engine.python, "-I", "-S", "-m", "zipfile", "-e", join(this.folder.root, RUN_ZIP), app],
+        cwd,
+        env,
+        this.folder.log("client"),
+      );
       if ((await this.client.ended).exitCode !== 0) throw new Error("its zip could not be unpacked.");
       for (const giveUpAt = Date.now() + SERVER_START_MS; server && !existsSync(portFile); await delay(10)) {
         if (Date.now() > giveUpAt) return this.serverFailure("did not start in time");
@@ -89,7 +106,12 @@ class Supervisor {
         SNOWSUBMIT_LOCAL: "1",
         ...(engine.acceptsArtifacts ? {} : { SNOWSUBMIT_ARTIFACTS: artifacts }),
       };
-      this.client = new ProcessGroup([engine.python, "-s", join(app, LAUNCHER_NAME)], cwd, clientEnv, this.folder.log("client"));
+      this.client = new ProcessGroup(
+        [engine.python, "-s", join(app, LAUNCHER_NAME)],
+        cwd,
+        clientEnv,
+        this.folder.log("client"),
+      );
       this.update({ state: "RUNNING", message: null, startedAt: new Date().toISOString() });
       const { exitCode, signal } = await this.client.ended;
       if (exitCode === 0) return { state: "DONE", exitCode };
@@ -108,7 +130,8 @@ class Supervisor {
   private clearRoot(): void {
     const { root } = this.folder;
     const ours = [BLOB_MOUNT, RUN_MOUNT, `${APP_FOLDER}/.snowsubmit`, "engine"].map((path) => join(root, path));
-    for (const path of existsSync(join(root, "keep")) ? ours : [root]) rmSync(path, { recursive: true, force: true, maxRetries: 3 });
+    for (const path of existsSync(join(root, "keep")) ? ours : [root])
+      rmSync(path, { recursive: true, force: true, maxRetries: 3 });
   }
 
   private touchRecord(): void {

@@ -1,6 +1,7 @@
 """Serves one job with Sail, which runs UDFs inside this very interpreter."""
 
 import sys
+import threading
 from pathlib import Path
 
 import snowsubmit_server as contract
@@ -24,6 +25,7 @@ def serve() -> None:
     server = SparkConnectServer(contract.LOOPBACK, 0)
     server.start()
     contract.announce(server.listening_address[1])
+    threading.Event().wait()  # Sail stops as soon as nothing refers to the server.
 
 
 if __name__ == "__main__":

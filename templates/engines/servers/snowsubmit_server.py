@@ -1,11 +1,13 @@
 """The contract between a job's supervisor and any engine's server.
 
 A server starts in the user's working folder and keeps its own files in SNOWSUBMIT_SCRATCH. It listens on a free
-port of 127.0.0.1, writes the number to SNOWSUBMIT_PORT_FILE, and ends when its standard input does.
+port of 127.0.0.1, writes the number to SNOWSUBMIT_PORT_FILE, and ends when its standard input does. If it
+cannot start, the last line that it prints is shown to the user.
 """
 
 import contextlib
 import os
+import signal
 import sys
 import threading
 import traceback
@@ -28,22 +30,18 @@ def announce(port: int) -> None:
     draft.replace(port_file)
 
 
-def run(serve: Callable[[], None], clean_up: Callable[[], object] = lambda: None) -> None:
+def _end_with_supervisor() -> None:
+    with contextlib.suppress(OSError):
+        while os.read(0, 1024):
+            pass
+    if sys.platform != "win32" and os.getpgrp() == os.getpid():
+        os.killpg(0, signal.SIGKILL)
+    os._exit(0)
+
+
+def run(serve: Callable[[], None]) -> None:
     """Calls `serve`, and ends the process when it fails or when standard input closes, even in mid start-up."""
-
-    def leave(code: int) -> None:
-        try:
-            clean_up()
-        finally:
-            os._exit(code)  # An engine's own threads would hold up an orderly exit.
-
-    def watch() -> None:
-        with contextlib.suppress(OSError):
-            while os.read(0, 1024):
-                pass
-        leave(0)
-
-    watcher = threading.Thread(target=watch)
+    watcher = threading.Thread(target=_end_with_supervisor)
     watcher.start()
     try:
         serve()
@@ -53,4 +51,4 @@ def run(serve: Callable[[], None], clean_up: Callable[[], object] = lambda: None
         print(reason, file=sys.stderr)
     except BaseException:
         traceback.print_exc()
-    leave(1)
+    os._exit(1)  # An engine's own threads would hold up an orderly exit.

@@ -1,3 +1,4 @@
+import { delimiter } from "node:path";
 import type { Python } from "../../../bundle/python/find.js";
 import type { ToolContext } from "../../../bundle/python/run.js";
 import { packageFile } from "../../../config/package-files.js";
@@ -34,14 +35,18 @@ export interface Engine {
   inspect(context: ToolContext): Promise<EngineHealth>;
 }
 
-/** The part of a prepared engine that runs the app. */
-export function clientOf(python: Python): Pick<PreparedEngine, "python" | "pythonVersion" | "clientEnv"> {
+/** The part of a prepared engine that runs the app. `importPath` holds PySpark, where it is not installed as usual. */
+export function clientOf(
+  python: Python,
+  ...importPath: string[]
+): Pick<PreparedEngine, "python" | "pythonVersion" | "clientEnv"> {
   return {
     python: python.path,
     pythonVersion: python.version,
     clientEnv: {
-      PYTHONPATH: packageFile("templates", "engines", "client"),
+      PYTHONPATH: [packageFile("templates", "engines", "client"), ...importPath].join(delimiter),
       SPARK_CONNECT_MODE_ENABLED: "1",
+      SNOWFLAKE_DISABLE_PLATFORM_DETECTION: "true",
       GRPC_VERBOSITY: "ERROR",
       // A proxy cannot reach this machine's loopback.
       no_grpc_proxy: "127.0.0.1,localhost",

@@ -4,10 +4,12 @@ import { SnowsubmitError } from "../../../errors.js";
 import type { Engine, EngineContext, EngineHealth, PreparedEngine } from "./engine.js";
 import { remote } from "./remote.js";
 import { sail } from "./sail.js";
+import { snowflake } from "./snowflake.js";
+import { spark } from "./spark.js";
 
 export type { PreparedEngine } from "./engine.js";
 
-const ENGINES = new Map<string, Engine>(Object.entries({ sail }));
+const ENGINES = new Map<string, Engine>(Object.entries({ sail, spark, snowflake }));
 const ADDRESS = /^sc:\/\/(\[[\da-f:.]+\]|[\w.-]+)(?::(\d{1,5}))?(\/(;[^;=]+=[^;]*)*)?$/i;
 
 /** What follows the host in an address may be a token. */
@@ -35,7 +37,7 @@ function engineNamed(engine: string): Engine {
   return ENGINES.get(engine) ?? remote(parseEngine(engine));
 }
 
-/** Installs what the engine lacks, and says how to run it. Once installed, it starts no process. */
+/** Installs what the engine lacks, and says how to run it. */
 export async function prepareEngine(engine: string, context: EngineContext): Promise<PreparedEngine> {
   return { name: withoutSecrets(engine), ...(await engineNamed(engine).prepare(context)) };
 }
