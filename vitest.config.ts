@@ -5,6 +5,7 @@ const shared = { setupFiles: ["test/support/network-guard.cjs"], testTimeout: 90
 export default defineConfig({
   test: {
     maxWorkers: 3,
+    globalSetup: "test/support/global-setup.ts",
     projects: [
       { test: { ...shared, name: "quick", include: ["test/**/*.test.ts"], exclude: ["test/slow/**"] } },
       { test: { ...shared, name: "slow", include: ["test/slow/**/*.test.ts"], testTimeout: 300_000 } },

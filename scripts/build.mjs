@@ -42,6 +42,9 @@ const results = await Promise.all([
     entryPoints: { driver: "src/backends/snowflake/driver/thread.ts" },
     format: "cjs",
     outExtension: { ".js": ".cjs" },
+    // The library that opens a browser asks where it is.
+    define: { "import.meta.url": "__moduleUrl" },
+    banner: { js: 'const __moduleUrl=require("node:url").pathToFileURL(__filename).href;' },
     plugins: [lazyModules()],
   }),
 ]);

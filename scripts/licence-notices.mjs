@@ -11,7 +11,9 @@ function noticeOf(folder) {
 
 /** The licence of every package that has a file among `inputs`. */
 export function licenceNotices(root, inputs) {
-  const folders = inputs.map((input) => /^(.*node_modules\/(@[^/]+\/)?[^/]+)\//.exec(input.replace(/^\(disabled\):/, ""))?.[1]);
+  const folders = inputs.map(
+    (input) => /^(.*node_modules\/(@[^/]+\/)?[^/]+)\//.exec(input.replace(/^\(disabled\):/, ""))?.[1],
+  );
   const notices = [...new Set(folders)].filter(Boolean).map((folder) => noticeOf(join(root, folder)));
   const rule = `\n\n${"-".repeat(80)}\n\n`;
   return `${["The build of snowsubmit holds code from these packages.", ...new Set(notices.sort())].join(rule)}\n`;

@@ -54,3 +54,29 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+const FILE_PROBLEMS: Record<string, [problem: string, hint: string]> = {
+  EACCES: ["permission denied", "Check who owns it. SNOWSUBMIT_HOME moves snowsubmit's own files."],
+  EPERM: ["permission denied", "Check who owns it. SNOWSUBMIT_HOME moves snowsubmit's own files."],
+  EROFS: ["the file system is read-only", "Set SNOWSUBMIT_HOME and TMPDIR to folders that can be written."],
+  ENOSPC: ["the disk is full", "Free some space; `snowsubmit prune --local` clears our caches."],
+  ENOENT: ["it does not exist", "If it was removed just now, try again."],
+  ENOTDIR: ["part of the path is not a folder", "Check the path, and SNOWSUBMIT_HOME."],
+  EEXIST: ["a file is in the way", "Check the path, and SNOWSUBMIT_HOME."],
+  EISDIR: ["it is a folder", "Check the path."],
+  ELOOP: ["its links form a loop", "Mend the link."],
+  ENAMETOOLONG: ["the name is too long", "Shorten it."],
+};
+
+/** Any failure as the one error type. */
+export function asOurError(error: unknown): SnowsubmitError {
+  if (error instanceof SnowsubmitError) return error;
+  const { code = "", path } = (error ?? {}) as NodeJS.ErrnoException;
+  const [problem, hint] = FILE_PROBLEMS[code] ?? [];
+  if (problem)
+    return new SnowsubmitError("BAD_INPUT", `Cannot use ${path ?? "a file"}: ${problem}.`, { hint, cause: error });
+  return new SnowsubmitError("INTERNAL", `Unexpected failure: ${messageOf(error)}`, {
+    hint: "This is a fault in snowsubmit. Run again with --verbose, and report it.",
+    cause: error,
+  });
+}

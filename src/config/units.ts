@@ -4,7 +4,10 @@ const DURATION_UNITS = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000 } as co
 
 /** Milliseconds in `90`, `45s`, `30m` or `1h30m`. A bare number counts seconds. */
 export function parseDuration(value: string | number, option: string): number {
-  const text = String(value).trim().toLowerCase().replace(/^[\d.]+$/, "$&s");
+  const text = String(value)
+    .trim()
+    .toLowerCase()
+    .replace(/^[\d.]+$/, "$&s");
   if (!/^(\d+(\.\d+)?\s*[dhms]\s*)+$/.test(text)) {
     throw new SnowsubmitError("USAGE", `${option} expects a duration, got "${value}".`, {
       hint: "Write it like 90s, 30m, 1h30m or 7d.",
@@ -25,7 +28,12 @@ export function formatDuration(ms: number): string {
     return count ? `${count}${unit}` : "";
   });
   const first = parts.findIndex(Boolean);
-  return first < 0 ? "0s" : parts.slice(first, first + 2).join(" ").trim();
+  return first < 0
+    ? "0s"
+    : parts
+        .slice(first, first + 2)
+        .join(" ")
+        .trim();
 }
 
 export function formatBytes(bytes: number): string {

@@ -1,6 +1,6 @@
+import { hasCode } from "../errors.js";
 import type { JobContext } from "./context.js";
 import type { JobStatus } from "./status.js";
-import { hasCode } from "../errors.js";
 
 /** How long to look for the job to stop before reporting it as on its way. */
 const CONFIRM_MS = 3000;

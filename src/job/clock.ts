@@ -14,7 +14,8 @@ export const systemClock: Clock = {
   now: () => Date.now(),
   async sleep(ms, signal) {
     try {
-      for (let left = ms; left > 0; left -= MAX_TIMER_MS) await delay(Math.min(left, MAX_TIMER_MS), undefined, { signal });
+      for (let left = ms; left > 0; left -= MAX_TIMER_MS)
+        await delay(Math.min(left, MAX_TIMER_MS), undefined, { signal });
     } finally {
       signal?.throwIfAborted();
     }

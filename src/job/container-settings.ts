@@ -34,9 +34,10 @@ const SET_BY_THE_JOB =
 
 /** Spark's units are binary and any case. Snowflake wants M, Mi, G or Gi, and reads a small m as thousandths. */
 function memoryOf(text: string | undefined): string | undefined {
-  if (text === undefined || /^\d+(\.\d+)?[MG]i?$/.test(text) && Number.parseFloat(text) > 0) return text;
+  if (text === undefined || (/^\d+(\.\d+)?[MG]i?$/.test(text) && Number.parseFloat(text) > 0)) return text;
   const [, amount, unit] = /^(\d+(?:\.\d+)?) ?([mgt])i?b?$/i.exec(text.trim()) ?? [];
-  if (!Number(amount) || !unit) throw badValue("--workload-memory", "a size with its unit, such as 8G, 512Mi or 4g", text);
+  if (!Number(amount) || !unit)
+    throw badValue("--workload-memory", "a size with its unit, such as 8G, 512Mi or 4g", text);
   return /t/i.test(unit) ? `${Number(amount) * 1024}Gi` : `${amount}${unit.toUpperCase()}i`;
 }
 
@@ -49,14 +50,21 @@ function cpusOf(value: string | number | undefined): number | undefined {
 
 function imageTag(version: string | undefined, variable: string, env: Env): string {
   if (version === "jenkins") return "dev-latest";
-  const asked = matching(version, /^(latest|\d+\.\d+(\.\d+)?)$/, "--snowpark-connect-version", "latest or a version such as 1.47.0");
+  const asked = matching(
+    version,
+    /^(latest|\d+\.\d+(\.\d+)?)$/,
+    "--snowpark-connect-version",
+    "latest or a version such as 1.47.0",
+  );
   return asked ?? matching(env[variable] || undefined, /^\w[\w.-]*$/, variable, "an image tag") ?? "latest";
 }
 
 function checkVariable(name: string, option: string): string {
   matching(name, /^[A-Za-z_]\w*$/, option, "a variable name of letters, digits and _");
   if (!SET_BY_THE_JOB.test(name)) return name;
-  throw new SnowsubmitError("USAGE", `${option} cannot set ${name}, which the job sets itself.`, { hint: "Choose another name." });
+  throw new SnowsubmitError("USAGE", `${option} cannot set ${name}, which the job sets itself.`, {
+    hint: "Choose another name.",
+  });
 }
 
 function secretVariable([variable, reference]: [string, string]): SecretVariable {
@@ -69,13 +77,16 @@ function secretVariable([variable, reference]: [string, string]): SecretVariable
   });
 }
 
-export function containerSettings(options: JobOptions, env: Env): ContainerSettings {
+export function containerSettings(options: Partial<JobOptions>, env: Env): ContainerSettings {
   const variables = pairsOf(options.env, "--env");
   for (const name of Object.keys(variables)) checkVariable(name, "--env");
   const secrets = Object.entries(pairsOf(options.secret, "--secret")).map(secretVariable);
   const twice = secrets.find(({ variable }) => Object.hasOwn(variables, variable));
-  if (twice) throw new SnowsubmitError("USAGE", `Both --env and --secret set ${twice.variable}.`, { hint: "Keep one." });
-  const integrations = listOf(options.externalAccessIntegrations).map((name) => plainName(name, "The external access integration"));
+  if (twice)
+    throw new SnowsubmitError("USAGE", `Both --env and --secret set ${twice.variable}.`, { hint: "Keep one." });
+  const integrations = listOf(options.externalAccessIntegrations).map((name) =>
+    plainName(name, "The external access integration"),
+  );
   if (integrations.length > MAX_INTEGRATIONS) {
     throw badValue("--external-access-integrations", `${MAX_INTEGRATIONS} names at most`, integrations.length);
   }
@@ -90,8 +101,10 @@ export function containerSettings(options: JobOptions, env: Env): ContainerSetti
     serverTag: imageTag(version, "SNOWFLAKE_SYSTEM_REGISTRY_SERVER_IMAGE_TAG", env),
     clientTag: imageTag(version, "SNOWFLAKE_SYSTEM_REGISTRY_CLIENT_IMAGE_TAG", env),
     logLevel: oneOf(options.snowflakeLogLevel, ["INFO", "ERROR", "NONE"], "--snowflake-log-level") ?? "INFO",
-    grpcMaxMessageSize: wholeNumber(options.snowflakeGrpcMaxMessageSize, "--snowflake-grpc-max-message-size") || undefined,
-    grpcMaxMetadataSize: wholeNumber(options.snowflakeGrpcMaxMetadataSize, "--snowflake-grpc-max-metadata-size") || undefined,
+    grpcMaxMessageSize:
+      wholeNumber(options.snowflakeGrpcMaxMessageSize, "--snowflake-grpc-max-message-size") || undefined,
+    grpcMaxMetadataSize:
+      wholeNumber(options.snowflakeGrpcMaxMetadataSize, "--snowflake-grpc-max-metadata-size") || undefined,
     showErrorTrace: options.snowflakeShowErrorTrace === true,
     telemetry: !options.snowflakeDisableOtelTelemetry,
     sharedFolder: options.enableLocalFileAccess === true,

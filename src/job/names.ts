@@ -7,7 +7,8 @@ const MAX_BASE_CHARS = 225;
 
 export function baseName(typed: string): string {
   const name = plainName(typed, "The workload name").toUpperCase();
-  if (name.length > MAX_BASE_CHARS) throw badValue("--snowflake-workload-name", `${MAX_BASE_CHARS} characters at most`, name.length);
+  if (name.length > MAX_BASE_CHARS)
+    throw badValue("--snowflake-workload-name", `${MAX_BASE_CHARS} characters at most`, name.length);
   return name;
 }
 
@@ -19,8 +20,17 @@ export function jobName(typed: string): string {
 }
 
 export function nameAfterApp(appName: string): string {
-  const stem = appName.replace(/\.\w+$/, "").normalize("NFKD").replace(/\p{M}/gu, "").replace(/[^A-Za-z0-9]+/g, "_");
-  return stem.replace(/^_|_$/g, "").replace(/^(?![A-Za-z])/, "JOB_").replace(/_$/, "").slice(0, 40).toUpperCase();
+  const stem = appName
+    .replace(/\.\w+$/, "")
+    .normalize("NFKD")
+    .replace(/\p{M}/gu, "")
+    .replace(/[^A-Za-z0-9]+/g, "_");
+  return stem
+    .replace(/^_|_$/g, "")
+    .replace(/^(?![A-Za-z])/, "JOB_")
+    .replace(/_$/, "")
+    .slice(0, 40)
+    .toUpperCase();
 }
 
 /** `BASE_YYMMDD_HHMMSS` in UTC, as snowpark-submit names jobs. `distinct` adds six random letters before the time. */

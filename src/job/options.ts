@@ -26,6 +26,7 @@ export interface TargetOptions {
   warehouse?: string;
   computePool?: string;
   artifactStage?: string;
+  verbose?: boolean;
 }
 
 /** What a job is made of. Each field but `app` and `args` is the long option of the same name. */
@@ -74,5 +75,6 @@ export interface JobOptions extends TargetOptions {
   rerun?: boolean;
   check?: "off" | "warn" | "error";
   ignore?: List;
-  verbose?: boolean;
+  /** Options that the caller accepted and dropped, to be named in the one notice about such things. */
+  ignoredOptions?: readonly string[];
 }

@@ -36,11 +36,21 @@ function imageInstalls(request: JobRequest, target: Target["kind"]): boolean {
   return request.requirementsMode === "pypi" && target === "image";
 }
 
-export async function gather(request: JobRequest, target: Target["kind"], host: Host, importsOf: ImportsOf): Promise<Contents> {
+export async function gather(
+  request: JobRequest,
+  target: Target["kind"],
+  host: Host,
+  importsOf: ImportsOf,
+): Promise<Contents> {
   const shipsRequirements = imageInstalls(request, target);
-  const contents = await collect({ ...request.inputs, ...(shipsRequirements ? {} : { requirements: [] }) }, host, importsOf);
+  const contents = await collect(
+    { ...request.inputs, ...(shipsRequirements ? {} : { requirements: [] }) },
+    host,
+    importsOf,
+  );
   for (const item of withRole(contents, "requirements")) {
-    if (item.input.kind === "file") item.content = Buffer.from((await requirementTools()).flattenRequirements(item.input.path, host));
+    if (item.input.kind === "file")
+      item.content = Buffer.from((await requirementTools()).flattenRequirements(item.input.path, host));
   }
   return contents;
 }
@@ -49,12 +59,16 @@ async function wheelsFor(request: JobRequest, target: Target, context: PlanConte
   const file = request.inputs.requirements[0]?.path;
   const wheelFiles = request.inputs.wheel.filter((input) => input.kind === "file").map((input) => input.path);
   if (imageInstalls(request, target.kind) || (!file && wheelFiles.length === 0)) return [];
-  return (await requirementTools()).bundleRequirements({ file, wheelFiles, target, refresh: request.reupload }, context);
+  return (await requirementTools()).bundleRequirements(
+    { file, wheelFiles, target, refresh: request.reupload },
+    context,
+  );
 }
 
 /** Leaves out what may differ between honest retries: limits, resources, and how loose requirements resolved. */
 async function fingerprintOf(request: JobRequest, contents: Contents, signal: AbortSignal): Promise<string> {
-  const sorted = (pairs: Record<string, string>): string[][] => Object.entries(pairs).sort(([a], [b]) => (a < b ? -1 : 1));
+  const sorted = (pairs: Record<string, string>): string[][] =>
+    Object.entries(pairs).sort(([a], [b]) => (a < b ? -1 : 1));
   const requirements = request.inputs.requirements.filter((input) => input.kind === "file");
   const identity = {
     key: request.idempotencyKey,
@@ -83,7 +97,12 @@ export async function makePlan(
   const { language, args, conf, timeoutMs, singleZip } = request;
   const launch = { args, conf, timeoutSeconds: timeoutMs === undefined ? null : timeoutMs / 1000 };
   const imageInstallsWheels = imageInstalls(request, target.kind);
-  const bundle = await makeBundle(contents, { language, launch, wheels, imageInstallsWheels, singleZip, scratch }, host, signal);
+  const bundle = await makeBundle(
+    contents,
+    { language, launch, wheels, imageInstallsWheels, singleZip, scratch },
+    host,
+    signal,
+  );
   const fingerprint = request.idempotencyKey ? await fingerprintOf(request, contents, signal) : undefined;
   return { request, contents, bundle, id: randomUUID(), fingerprint, scratch };
 }

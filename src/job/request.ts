@@ -4,13 +4,12 @@ import type { Inputs } from "../bundle/contents.js";
 import { type Input, resolveInputs } from "../bundle/inputs.js";
 import type { Host } from "../config/host.js";
 import type { Property } from "../config/properties.js";
-import { parseDuration } from "../config/units.js";
 import { SnowsubmitError } from "../errors.js";
 import { type ContainerSettings, containerSettings } from "./container-settings.js";
 import { baseName } from "./names.js";
-import type { Duration, JobOptions, List } from "./options.js";
+import type { JobOptions, List } from "./options.js";
 import { sparkProperties } from "./spark-properties.js";
-import { badValue, listOf, matching, oneOf } from "./values.js";
+import { badValue, listOf, matching, oneOf, timeoutOf } from "./values.js";
 
 /** A job's options, checked and resolved. Nothing has been read from its files yet. */
 export interface JobRequest {
@@ -50,13 +49,6 @@ const ONLY_FOR = {
   python: { pyFiles: "--py-files", wheelFiles: "--wheel-files" },
 } as const;
 
-export function timeoutOf(timeout: Duration | undefined): number | undefined {
-  if (timeout === undefined) return undefined;
-  const ms = parseDuration(timeout, "--timeout");
-  if (ms <= 0) throw badValue("--timeout", "more than zero", timeout, "Leave it out for no limit.");
-  return ms;
-}
-
 function languageOf(app: string): JobRequest["language"] {
   if (app.endsWith(".py")) return "python";
   if (app.endsWith(".jar")) return "jvm";
@@ -65,12 +57,20 @@ function languageOf(app: string): JobRequest["language"] {
   });
 }
 
-function resolveAllInputs(options: JobOptions, host: Host): Inputs {
+function resolveAllInputs(options: Partial<JobOptions>, host: Host): Inputs {
   const many = (list: List | undefined, option: string, ending?: RegExp, expected = ""): Input[] =>
     resolveInputs(listOf(list), option, options.snowflakeStage, host).map((input) => {
-      const fits = input.kind === "folder" ? option.endsWith("files") && option !== "--wheel-files" : (ending?.test(input.path) ?? true);
+      const fits =
+        input.kind === "folder"
+          ? option.endsWith("files") && option !== "--wheel-files"
+          : (ending?.test(input.path) ?? true);
       if (fits) return input;
-      throw badValue(option, expected, input.typed, option === "--py-files" ? "Ship other files with --files." : undefined);
+      throw badValue(
+        option,
+        expected,
+        input.typed,
+        option === "--py-files" ? "Ship other files with --files." : undefined,
+      );
     });
   const one = (path: string | undefined, option: string, ending: RegExp, expected: string): Input[] => {
     const inputs = many(path === undefined ? [] : [path], option, ending, expected);
@@ -88,7 +88,7 @@ function resolveAllInputs(options: JobOptions, host: Host): Inputs {
   };
 }
 
-function sparkOptionsOf(options: JobOptions): JobRequest["sparkOptions"] {
+function sparkOptionsOf(options: Partial<JobOptions>): JobRequest["sparkOptions"] {
   const joined = (list: List | undefined): string | undefined => listOf(list).join(",") || undefined;
   return {
     class: options.class,
@@ -101,14 +101,15 @@ function sparkOptionsOf(options: JobOptions): JobRequest["sparkOptions"] {
   };
 }
 
-export function resolveRequest(given: JobOptions, host: Host): JobRequest {
-  const language = languageOf(given.app);
+/** With no `app`, the request stands for a folder of modules, which can be checked but not run. */
+export function resolveRequest(given: Partial<JobOptions>, host: Host, warn: (message: string) => void): JobRequest {
+  const language = given.app === undefined ? "python" : languageOf(given.app);
   if (language === "jvm" && given.requirementsFile) {
     throw new SnowsubmitError("USAGE", "--requirements-file is for Python apps, and this app is a JAR.", {
       hint: "Ship its libraries with --jars.",
     });
   }
-  const { properties, ignored, defaults } = sparkProperties(given, host);
+  const { properties, ignored, defaults } = sparkProperties(given, host, warn);
   const options = { ...given, pyFiles: given.pyFiles ?? defaults.pyFiles, files: given.files ?? defaults.files };
   for (const [key, flag] of Object.entries(ONLY_FOR[language === "jvm" ? "python" : "jvm"])) {
     if (options[key as keyof JobOptions] !== undefined) ignored.push(flag);
@@ -122,20 +123,22 @@ export function resolveRequest(given: JobOptions, host: Host): JobRequest {
   const container = containerSettings(options, host.env);
   const inputs = resolveAllInputs(options, host);
   const mustUsePypi = container.integrations.length > 0 || inputs.requirements[0]?.kind === "staged";
-  const requirementsMode = oneOf(options.requirementsMode, ["bundle", "pypi"], "--requirements-mode") ?? (mustUsePypi ? "pypi" : "bundle");
+  const requirementsMode =
+    oneOf(options.requirementsMode, ["bundle", "pypi"], "--requirements-mode") ?? (mustUsePypi ? "pypi" : "bundle");
   if (requirementsMode === "bundle" && inputs.requirements[0]?.kind === "staged") {
     throw badValue("--requirements-mode bundle", "a requirements file on this machine", options.requirementsFile);
   }
   return {
     language,
-    appName: basename(inputs.app[0]?.path ?? options.app),
+    appName: basename(inputs.app[0]?.path ?? ""),
     args: [...(options.args ?? [])],
     conf: Object.fromEntries(properties.map(({ key, value }) => [key, value])),
     properties,
     inputs,
     stage: options.snowflakeStage,
     requirementsMode,
-    pythonVersion: matching(options.pythonVersion, /^3\.[1-9]\d$/, "--python-version", "3.10 or later, such as 3.11") ?? "3.11",
+    pythonVersion:
+      matching(options.pythonVersion, /^3\.[1-9]\d$/, "--python-version", "3.10 or later, such as 3.11") ?? "3.11",
     scalaVersion: oneOf(options.scalaVersion, ["2.12", "2.13"], "--scala-version") ?? "2.12",
     sparkOptions: sparkOptionsOf(options),
     container,

@@ -16,11 +16,15 @@ export interface SparkProperties {
 }
 
 /** `--name` beats `--conf`, which beats the properties file. */
-export function sparkProperties(options: JobOptions, host: Host): SparkProperties {
+export function sparkProperties(
+  options: Partial<JobOptions>,
+  host: Host,
+  warn: (message: string) => void,
+): SparkProperties {
   const file = options.propertiesFile === undefined ? undefined : resolveUserPath(options.propertiesFile, host);
   const typed = { ...pairsOf(options.conf, "--conf"), ...(options.name ? { "spark.app.name": options.name } : {}) };
   const all = [
-    ...loadProperties(file, host),
+    ...loadProperties(file, host, warn),
     ...Object.entries(typed).map(([key, value], index) => ({ key, value, file: "--conf", line: index + 1 })),
   ];
   const winners = new Map(all.map((property) => [property.key, property]));

@@ -5,6 +5,7 @@ import { attemptOf, keyedName, keyTag, nameAfterApp, timedName } from "./names.j
 import type { Plan } from "./plan.js";
 import type { JobRequest } from "./request.js";
 import { type JobStatus, jobStatus } from "./status.js";
+import { abandon, stopReason, type WaitOptions } from "./wait.js";
 
 export interface Started {
   status: JobStatus;
@@ -12,13 +13,24 @@ export interface Started {
   attached: boolean;
 }
 
+export interface StartOptions extends Pick<WaitOptions, "cancels"> {
+  /** Names a job that the user has not named, in place of the app's name. */
+  defaultBase: string | undefined;
+}
+
+type TryName = (name: string) => Promise<"started" | "taken">;
+
 const MAX_NAME_TRIES = 5;
+
+function baseOf({ workloadName, appName }: JobRequest, defaultBase: string | undefined): string {
+  return workloadName ?? defaultBase ?? nameAfterApp(appName);
+}
 
 /** The name that a job gets unless it is taken. */
 export function firstName(request: JobRequest, now: number, defaultBase?: string): string {
-  const { workloadName, idempotencyKey, appName } = request;
+  const { workloadName, idempotencyKey } = request;
   if (idempotencyKey) return keyedName(workloadName, idempotencyKey, 1);
-  return timedName(workloadName ?? defaultBase ?? nameAfterApp(appName), now, workloadName === undefined);
+  return timedName(baseOf(request, defaultBase), now, workloadName === undefined);
 }
 
 function justStarted(name: string, { backend, clock }: JobContext): Started {
@@ -26,12 +38,18 @@ function justStarted(name: string, { backend, clock }: JobContext): Started {
   return { status: jobStatus({ name, backend: backend.name, state: "PENDING", createdAt }), attached: false };
 }
 
-async function startFresh(plan: Plan, context: JobContext, defaultBase: string | undefined): Promise<Started> {
-  const { backend, clock, signal } = context;
+async function startFresh(
+  plan: Plan,
+  tryName: TryName,
+  context: JobContext,
+  defaultBase: string | undefined,
+): Promise<Started> {
+  const { clock } = context;
   let name = firstName(plan.request, clock.now(), defaultBase);
-  for (let tries = 1; (await backend.start(plan, name, signal)) === "taken"; tries++) {
-    if (tries === MAX_NAME_TRIES) throw new SnowsubmitError("REFUSED", `Every name tried was taken; the last was ${name}.`);
-    name = timedName(name.replace(/(_[A-Z]{6})?_\d{6}_\d{6}$/, tries === 1 ? "$1" : ""), clock.now(), true);
+  for (let tries = 1; (await tryName(name)) === "taken"; tries++) {
+    if (tries === MAX_NAME_TRIES)
+      throw new SnowsubmitError("REFUSED", `Every name tried was taken; the last was ${name}.`);
+    name = timedName(baseOf(plan.request, defaultBase), clock.now(), true);
   }
   return justStarted(name, context);
 }
@@ -39,13 +57,19 @@ async function startFresh(plan: Plan, context: JobContext, defaultBase: string |
 function requireSameJob(plan: Plan, past: PastJob, status: JobStatus): void {
   if (past.fingerprint === plan.fingerprint) return;
   const standing = status.finished ? "has succeeded" : "is still running";
-  throw new SnowsubmitError("KEY_REUSED", `This idempotency key belongs to ${past.name}, which ${standing} with other code or arguments.`, {
-    hint: status.finished ? "Use a new key, or add --rerun to run again under this one." : "Use a new key, or kill that job first.",
-    jobName: past.name,
-  });
+  throw new SnowsubmitError(
+    "KEY_REUSED",
+    `This idempotency key belongs to ${past.name}, which ${standing} with other code or arguments.`,
+    {
+      hint: status.finished
+        ? "Use a new key, or add --rerun to run again under this one."
+        : "Use a new key, or kill that job first.",
+      jobName: past.name,
+    },
+  );
 }
 
-async function startOnce(plan: Plan, key: string, context: JobContext): Promise<Started> {
+async function startOnce(plan: Plan, key: string, tryName: TryName, context: JobContext): Promise<Started> {
   const { backend, signal } = context;
   const attempts = async (): Promise<(PastJob & { attempt: number })[]> =>
     (await backend.findTagged(keyTag(key), signal))
@@ -57,14 +81,15 @@ async function startOnce(plan: Plan, key: string, context: JobContext): Promise<
   if (latest) {
     const status = await backend.status(latest.name, signal);
     // An end that we cannot read as a failure may have been a success, and must not run twice.
-    const mayRepeat = status.finished && (plan.request.rerun || status.state === "FAILED" || status.state === "CANCELLED");
+    const mayRepeat =
+      status.finished && (plan.request.rerun || status.state === "FAILED" || status.state === "CANCELLED");
     if (!mayRepeat) {
       requireSameJob(plan, latest, status);
       return { status, attached: true };
     }
   }
   const name = keyedName(plan.request.workloadName, key, (latest?.attempt ?? 0) + 1);
-  if ((await backend.start(plan, name, signal)) === "started") return justStarted(name, context);
+  if ((await tryName(name)) === "started") return justStarted(name, context);
 
   // A rival with the same key got there first, and its job is this command's too, however it ends.
   const winner = (await attempts()).find((job) => job.name === name);
@@ -76,14 +101,33 @@ async function startOnce(plan: Plan, key: string, context: JobContext): Promise<
   }
   const status = await backend.status(name, signal);
   if (status.state !== "FAILED" && status.state !== "CANCELLED") requireSameJob(plan, winner, status);
-  else if (winner.fingerprint !== plan.fingerprint) return startOnce(plan, key, context);
+  else if (winner.fingerprint !== plan.fingerprint) return startOnce(plan, key, tryName, context);
   return { status, attached: true };
 }
 
 /** Starts the plan's job, or finds the one that its idempotency key stands for. */
-export async function startJob(plan: Plan, context: JobContext, defaultBase?: string): Promise<Started> {
+export async function startJob(
+  plan: Plan,
+  context: JobContext,
+  { defaultBase, cancels }: StartOptions,
+): Promise<Started> {
+  const { backend, emit, signal } = context;
   const key = plan.request.idempotencyKey;
-  const started = await (key ? startOnce(plan, key, context) : startFresh(plan, context, defaultBase));
-  context.emit({ type: "submitted", name: started.status.name, attached: started.attached });
-  return started;
+  let lastTried: string | undefined;
+  const tryName: TryName = (name) => {
+    lastTried = name;
+    return backend.start(plan, name, signal);
+  };
+  try {
+    const started = await (key
+      ? startOnce(plan, key, tryName, context)
+      : startFresh(plan, tryName, context, defaultBase));
+    emit({ type: "submitted", name: started.status.name, attached: started.attached });
+    return started;
+  } catch (error) {
+    const name = lastTried;
+    if (!signal.aborted || name === undefined) throw error;
+    const reason = stopReason(signal);
+    throw await abandon(name, reason, cancels(reason), context, (limit) => backend.owns(plan, name, limit));
+  }
 }

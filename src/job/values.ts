@@ -1,5 +1,6 @@
+import { parseDuration } from "../config/units.js";
 import { SnowsubmitError } from "../errors.js";
-import type { List, Pairs } from "./options.js";
+import type { Duration, List, Pairs } from "./options.js";
 
 export function badValue(option: string, expected: string, got: unknown, hint?: string): SnowsubmitError {
   return new SnowsubmitError("USAGE", `${option} expects ${expected}, got ${JSON.stringify(got)}.`, { hint });
@@ -33,7 +34,12 @@ export function oneOf<T extends string>(value: T | undefined, choices: readonly 
   throw badValue(option, `one of ${choices.join(", ")}`, value);
 }
 
-export function matching(value: string | undefined, pattern: RegExp, option: string, expected: string): string | undefined {
+export function matching(
+  value: string | undefined,
+  pattern: RegExp,
+  option: string,
+  expected: string,
+): string | undefined {
   if (value === undefined || pattern.test(value)) return value;
   throw badValue(option, expected, value);
 }
@@ -41,6 +47,13 @@ export function matching(value: string | undefined, pattern: RegExp, option: str
 export function wholeNumber(value: string | number | undefined, option: string): number | undefined {
   if (value === undefined) return undefined;
   return Number(matching(String(value), /^\d{1,15}$/, option, "a whole number"));
+}
+
+export function timeoutOf(timeout: Duration | undefined): number | undefined {
+  if (timeout === undefined) return undefined;
+  const ms = parseDuration(timeout, "--timeout");
+  if (ms <= 0) throw badValue("--timeout", "more than zero", timeout, "Leave it out for no limit.");
+  return ms;
 }
 
 const UNQUOTED_NAME = /^[A-Za-z_][A-Za-z0-9_$]*$/;

@@ -37,7 +37,11 @@ export async function abandon(
   const outcome = (said: string, stillThere: boolean): SnowsubmitError => {
     const flag = backend.name === "local" ? " --local" : "";
     const hint = `To follow it: snowsubmit logs -f ${name}${flag}\nTo stop it:   snowsubmit kill ${name}${flag}`;
-    return new SnowsubmitError(reason.code, `${reason.message} ${said}`, { hint: stillThere ? hint : undefined, jobName: name, cause: reason.cause });
+    return new SnowsubmitError(reason.code, `${reason.message} ${said}`, {
+      hint: stillThere ? hint : undefined,
+      jobName: name,
+      cause: reason.cause,
+    });
   };
   try {
     return await withDeadline({ clock, ms: CANCEL_MS }, async (signal) => {
@@ -47,22 +51,35 @@ export async function abandon(
       return outcome(`${name} was cancelled.`, false);
     });
   } catch (error) {
-    return outcome(`${name} may still be running${cancel ? `: cancelling it failed (${messageOf(error)})` : ""}.`, true);
+    return outcome(
+      `${name} may still be running${cancel ? `: cancelling it failed (${messageOf(error)})` : ""}.`,
+      true,
+    );
   }
 }
 
 /** Waits for a job's end, within the time allowed. */
-export async function waitFor(name: string, known: JobStatus | undefined, options: WaitOptions, context: JobContext): Promise<JobStatus> {
+export async function waitFor(
+  name: string,
+  known: JobStatus | undefined,
+  options: WaitOptions,
+  context: JobContext,
+): Promise<JobStatus> {
   const { clock, signal } = context;
   const watcher = new Watcher(name, context, options.container);
-  const expired = (): Error => new SnowsubmitError("TIMEOUT", `Timed out after ${formatDuration(options.timeoutMs ?? 0)}.`);
+  const expired = (): Error =>
+    new SnowsubmitError("TIMEOUT", `Timed out after ${formatDuration(options.timeoutMs ?? 0)}.`);
   let status: JobStatus;
   try {
-    status = await withDeadline({ clock, ms: options.timeoutMs, signal, expired }, (limit) => watcher.untilFinished(limit, known));
+    status = await withDeadline({ clock, ms: options.timeoutMs, signal, expired }, (limit) =>
+      watcher.untilFinished(limit, known),
+    );
   } catch (error) {
     const timedOut = hasCode(error, "TIMEOUT");
     if (timedOut && watcher.seenRunning) {
-      await withDeadline({ clock, ms: LAST_LOGS_MS, signal }, (limit) => watcher.showLastLines(false, limit)).catch(() => {});
+      await withDeadline({ clock, ms: LAST_LOGS_MS, signal }, (limit) => watcher.showLastLines(false, limit)).catch(
+        () => {},
+      );
     }
     if (timedOut || signal.aborted) {
       const reason = timedOut ? (error as SnowsubmitError) : stopReason(signal);
@@ -78,7 +95,9 @@ export async function waitFor(name: string, known: JobStatus | undefined, option
     await watcher.finish(status);
   } catch {
     const reason = stopReason(signal);
-    throw new SnowsubmitError(reason.code, `${reason.message} ${name} had ended already, as ${status.state}.`, { jobName: name });
+    throw new SnowsubmitError(reason.code, `${reason.message} ${name} had ended already, as ${status.state}.`, {
+      jobName: name,
+    });
   }
   return status;
 }

@@ -45,9 +45,11 @@ export class Watcher {
       previous = status;
       if (status.finished) return status;
       const message = [status.message, status.hint].filter(Boolean).join(" ") || null;
-      if (announced !== `${status.state} ${message}`) emit({ type: "state", name: this.name, state: status.state, message });
+      if (announced !== `${status.state} ${message}`)
+        emit({ type: "state", name: this.name, state: status.state, message });
       announced = `${status.state} ${message}`;
-      if (this.follower && status.state !== "PENDING") await relay(this.follower.read(false, signal), { ...this.context, signal });
+      if (this.follower && status.state !== "PENDING")
+        await relay(this.follower.read(false, signal), { ...this.context, signal });
       const pause = this.follower?.busy ? 0 : Math.min(MAX_POLL_MS, (clock.now() - began) * POLL_SHARE_OF_AGE);
       await clock.sleep(Math.max(backend.minPollMs, pause), signal);
     }
@@ -57,7 +59,9 @@ export class Watcher {
   async finish(status: JobStatus): Promise<void> {
     const { backend, clock, signal } = this.context;
     // `prune` clears whatever is left behind here.
-    const released = withDeadline({ clock, ms: CLEAN_UP_MS, signal }, (limit) => backend.release(this.name, limit)).catch(() => {});
+    const released = withDeadline({ clock, ms: CLEAN_UP_MS, signal }, (limit) =>
+      backend.release(this.name, limit),
+    ).catch(() => {});
     const everRan = status.startedAt !== null || status.state !== "CANCELLED" || this.seenRunning;
     if (everRan && (this.follower || exitCodeOf(status) !== 0)) await this.showLastLines(true, signal);
     await released;
@@ -65,7 +69,8 @@ export class Watcher {
 
   showLastLines(ended: boolean, signal: AbortSignal): Promise<void> {
     const { backend } = this.context;
-    const chunks = this.follower?.read(ended, signal) ?? backend.logs(this.name, { container: "client", tail: LAST_LINES }, signal);
+    const chunks =
+      this.follower?.read(ended, signal) ?? backend.logs(this.name, { container: "client", tail: LAST_LINES }, signal);
     return relay(chunks, { ...this.context, signal });
   }
 

@@ -1,0 +1,113 @@
+import { statSync } from "node:fs";
+import { type Contents, type Item, isPackage, withRole } from "../bundle/contents.js";
+import type { CheckInput, Finding, SourceFile } from "../check/index.js";
+import { resolveUserPath } from "../config/host.js";
+import { counted } from "../config/units.js";
+import { hasCode, messageOf, SnowsubmitError } from "../errors.js";
+import type { JobOptions } from "../job/options.js";
+import type { JobRequest } from "../job/request.js";
+import { listOf, oneOf } from "../job/values.js";
+import type { Context } from "./context.js";
+import { gatherContents, prepareRequest } from "./prepare.js";
+import { type Scope, withScope } from "./scope.js";
+import { isLocal } from "./target.js";
+
+const isArchive = ({ input, name }: Item): boolean => input.kind === "file" && /\.(zip|egg|whl)$/i.test(name);
+
+function modulesOf(item: Item, contents: Contents): SourceFile[] {
+  const isSourceRoot =
+    item.input.kind === "folder" && !isPackage(item.input.path) && !contents.siblings.includes(item.name);
+  return item.files.map(({ path, name }) => ({ path, name: isSourceRoot ? name.slice(item.name.length + 1) : name }));
+}
+
+function checkInput(
+  request: JobRequest,
+  contents: Contents,
+  options: Partial<JobOptions>,
+  { host, signal }: Scope,
+): CheckInput {
+  const { inputs, container } = request;
+  const code = withRole(contents, "python");
+  const [requirements] = inputs.requirements.filter(({ kind }) => kind === "file");
+  const staged = [...inputs.python, ...inputs.wheel, ...inputs.requirements, ...inputs.app].filter(
+    ({ kind }) => kind === "staged",
+  );
+  return {
+    app: request.language === "python" ? inputs.app.find(({ kind }) => kind === "file")?.path : undefined,
+    modules: code.filter((item) => !isArchive(item)).flatMap((item) => modulesOf(item, contents)),
+    archives: code.filter(isArchive).map(({ input }) => input.path),
+    wheels: inputs.wheel.filter(({ kind }) => kind === "file").map(({ path }) => path),
+    files: withRole(contents, "data").map(({ name }) => name),
+    requirements: requirements && { file: requirements.path, mode: request.requirementsMode },
+    conf: request.properties,
+    hasExternalAccess: container.integrations.length > 0,
+    stage: request.stage,
+    hasUnseenCode: staged.length > 0 || inputs.init.length > 0,
+    local: isLocal(options),
+    serverVersion: /^\d/.test(container.serverTag) ? container.serverTag : undefined,
+    pythonVersion: request.pythonVersion,
+    ignore: listOf(options.ignore),
+    cwd: host.cwd,
+    signal,
+  };
+}
+
+async function findingsFor(
+  request: JobRequest,
+  contents: Contents,
+  options: Partial<JobOptions>,
+  scope: Scope,
+): Promise<Finding[]> {
+  const { checkJob } = await import("../check/index.js");
+  return checkJob(checkInput(request, contents, options, scope));
+}
+
+/** The check before a submit. A fault in the checker never stops one. */
+export async function checkBeforeSubmit(
+  request: JobRequest,
+  contents: Contents,
+  options: JobOptions,
+  scope: Scope,
+): Promise<void> {
+  const mode = oneOf(options.check, ["off", "warn", "error"], "--check") ?? "error";
+  if (mode === "off" || request.language !== "python") return;
+  const findings = await findingsFor(request, contents, options, scope).catch((error) => {
+    if (scope.signal.aborted || hasCode(error, "USAGE")) throw error;
+    scope.warn(`The job could not be checked, and goes ahead: ${messageOf(error)}`);
+    return [];
+  });
+  if (findings.length > 0) await scope.emit({ type: "findings", findings });
+  const errors = findings.filter(({ severity }) => severity === "error");
+  const [first] = errors;
+  if (!first || mode === "warn") return;
+  throw new SnowsubmitError(
+    "CHECK_FAILED",
+    `The check found ${counted(errors.length, "error")}, so nothing was submitted.`,
+    {
+      hint: `To go on anyway, add --check warn, or --ignore ${first.rule} for one rule.`,
+    },
+  );
+}
+
+/** Finds what will fail on Snowpark Connect, offline. `app` may be a folder. */
+export function check(options: JobOptions, context: Context = {}): Promise<{ findings: Finding[] }> {
+  return withScope(context, async (scope) => {
+    const path = resolveUserPath(options.app, scope.host);
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (!stats && !options.app.endsWith(".py")) {
+      throw new SnowsubmitError("FILE_NOT_FOUND", `${options.app} does not exist (looked for ${path}).`, {
+        hint: "Name a .py file or a folder.",
+      });
+    }
+    const given = stats?.isDirectory()
+      ? { ...options, app: undefined, pyFiles: [path, ...listOf(options.pyFiles)] }
+      : options;
+    const request = prepareRequest(given, false, scope);
+    if (request.language !== "python") {
+      throw new SnowsubmitError("USAGE", "check reads Python, and this app is a JAR.", {
+        hint: "Name a .py file or a folder.",
+      });
+    }
+    return { findings: await findingsFor(request, await gatherContents(request, "image", scope), options, scope) };
+  });
+}

@@ -1,0 +1,20 @@
+import type { Finding } from "../check/index.js";
+import type { Env } from "../config/host.js";
+import type { JobEvent } from "../events.js";
+import type { Clock } from "../job/clock.js";
+
+/** What happens while a call works. `findings` is what the check before a submit found. */
+export type SnowsubmitEvent = JobEvent | { type: "findings"; findings: Finding[] };
+
+/** The last argument of every call. */
+export interface Context {
+  /** A promise returned for a `log` event holds the next read back. */
+  onEvent?: (event: SnowsubmitEvent) => unknown;
+  /** Ends the call with the error INTERRUPTED. */
+  signal?: AbortSignal;
+  /** By default the process's. */
+  cwd?: string;
+  env?: Env;
+  /** Stands in for time, so that tests can simulate long waits. */
+  clock?: Clock;
+}

@@ -1,0 +1,117 @@
+import type { Container, LogChunk } from "../job/backend.js";
+import { cancelJob } from "../job/cancel.js";
+import type { JobContext } from "../job/context.js";
+import { jobName } from "../job/names.js";
+import type { Duration, TargetOptions } from "../job/options.js";
+import type { JobStatus } from "../job/status.js";
+import { matching, oneOf, timeoutOf, wholeNumber } from "../job/values.js";
+import { waitFor } from "../job/wait.js";
+import type { Context } from "./context.js";
+import { Scope, withScope } from "./scope.js";
+import { openTarget } from "./target.js";
+
+export interface WatchOptions extends TargetOptions {
+  /** Emit this container's log as it grows. Without one, only the last lines of a job that fails are emitted. */
+  container?: Container;
+  /** Stop waiting after this long. The job goes on. */
+  timeout?: Duration;
+}
+
+export interface LogOptions extends TargetOptions {
+  container?: Container;
+  /** Only this many of the latest lines. */
+  tail?: number | string;
+  /** From the first line on, however long the log. */
+  all?: boolean;
+}
+
+export interface ListOptions extends TargetOptions {
+  prefix?: string;
+  /** Search the compute pool instead of the schema. */
+  wholePool?: boolean;
+}
+
+const containerOf = (container: Container | undefined): Container | undefined =>
+  oneOf(container, ["client", "server"], "--container");
+
+/** Operations on existing jobs that share one login. */
+export class Jobs {
+  private opened: Promise<JobContext> | undefined;
+
+  constructor(
+    private readonly target: TargetOptions,
+    private readonly scope: Scope,
+  ) {}
+
+  async status(name: string): Promise<JobStatus> {
+    return this.scope.masked(await this.on(name, (job, { backend, signal }) => backend.status(job, signal)));
+  }
+
+  async watch(name: string, { container, timeout }: WatchOptions): Promise<JobStatus> {
+    const options = { container: containerOf(container), timeoutMs: timeoutOf(timeout), cancels: () => false };
+    return this.scope.masked(await this.on(name, (job, context) => waitFor(job, undefined, options, context)));
+  }
+
+  async cancel(name: string): Promise<JobStatus> {
+    return this.scope.masked(await this.on(name, cancelJob));
+  }
+
+  async *logs(name: string, { container, tail, all }: LogOptions): AsyncIterable<LogChunk> {
+    const query = { container: containerOf(container) ?? "client", tail: wholeNumber(tail, "--tail"), all };
+    for await (const chunk of await this.on(name, async (job, { backend, signal }) =>
+      backend.logs(job, query, signal),
+    )) {
+      yield this.scope.masked(chunk);
+    }
+  }
+
+  /** Newest first. */
+  async list({ prefix = "", wholePool = false }: ListOptions): Promise<JobStatus[]> {
+    matching(prefix, /^[\w$]*$/, "The prefix", "the start of a job's name: letters, digits, _ and $");
+    const { backend, signal } = await this.open();
+    const jobs = await backend.list(prefix.toUpperCase(), wholePool, signal);
+    return jobs.sort((a, b) => Date.parse(b.createdAt ?? "") - Date.parse(a.createdAt ?? ""));
+  }
+
+  private open(): Promise<JobContext> {
+    this.opened ??= openTarget(this.target, this.scope);
+    return this.opened;
+  }
+
+  private async on<T>(name: string, work: (job: string, context: JobContext) => Promise<T>): Promise<T> {
+    return work(jobName(name), await this.open());
+  }
+}
+
+export function withJobs<T>(target: TargetOptions, context: Context, work: (jobs: Jobs) => Promise<T>): Promise<T> {
+  return withScope(context, (scope) => work(new Jobs(target, scope)));
+}
+
+export function status(name: string, options: TargetOptions = {}, context: Context = {}): Promise<JobStatus> {
+  return withJobs(options, context, (jobs) => jobs.status(name));
+}
+
+/** Waits for a job's end. Neither an abort nor the timeout cancels the job. */
+export function watch(name: string, options: WatchOptions = {}, context: Context = {}): Promise<JobStatus> {
+  return withJobs(options, context, (jobs) => jobs.watch(name, options));
+}
+
+export function cancel(name: string, options: TargetOptions = {}, context: Context = {}): Promise<JobStatus> {
+  return withJobs(options, context, (jobs) => jobs.cancel(name));
+}
+
+export function list(options: ListOptions = {}, context: Context = {}): Promise<JobStatus[]> {
+  return withJobs(options, context, (jobs) => jobs.list(options));
+}
+
+/** A job's log so far, in batches of lines, with a `gap` wherever some may be missing. */
+export async function* logs(name: string, options: LogOptions = {}, context: Context = {}): AsyncIterable<LogChunk> {
+  const scope = new Scope(context);
+  try {
+    yield* new Jobs(options, scope).logs(name, options);
+  } catch (error) {
+    throw scope.failure(error);
+  } finally {
+    await scope.close();
+  }
+}

@@ -1,0 +1,71 @@
+import type { Contents } from "../bundle/contents.js";
+import { reportContents } from "../bundle/describe.js";
+import type { Target } from "../bundle/requirements/index.js";
+import { maskArguments, maskPairs } from "../config/secrets.js";
+import { SnowsubmitError } from "../errors.js";
+import type { JobOptions } from "../job/options.js";
+import { gather } from "../job/plan.js";
+import { type JobRequest, resolveRequest } from "../job/request.js";
+import type { Scope } from "./scope.js";
+
+/** The request as it may be shown. What was masked is added to `found`. */
+export function maskRequest(request: JobRequest, found: string[] = []): JobRequest {
+  const words = (text: string | undefined): string | undefined =>
+    text && maskArguments(text.split(" "), found).join(" ");
+  return {
+    ...request,
+    args: maskArguments(request.args, found),
+    conf: maskPairs(request.conf, found),
+    container: { ...request.container, env: maskPairs(request.container.env, found) },
+    sparkOptions: Object.fromEntries(Object.entries(request.sparkOptions).map(([name, value]) => [name, words(value)])),
+  };
+}
+
+function refuseWhatOnlySnowflakeRuns({ language, inputs }: JobRequest): void {
+  const staged = Object.values(inputs)
+    .flat()
+    .find((input) => input.kind === "staged");
+  if (language === "jvm") {
+    throw new SnowsubmitError("USAGE", "--local runs Python apps only, and this app is a JAR.", {
+      hint: "Leave out --local to run it on Snowflake; --dry-run shows what would be sent.",
+    });
+  }
+  if (staged) {
+    throw new SnowsubmitError("USAGE", `${staged.typed} is on a stage, which --local cannot read.`, {
+      hint: "Name a copy on this machine, or leave out --local.",
+    });
+  }
+}
+
+function ignoredLocally({ inputs, container, stage }: JobRequest): string[] {
+  const given = {
+    "--init-script": inputs.init.length > 0,
+    "--secret": container.secrets.length > 0,
+    "--snowflake-stage": stage,
+  };
+  return Object.entries(given).flatMap(([option, isGiven]) => (isGiven ? [option] : []));
+}
+
+/** Checks the options, and learns the secrets in them before anything is said. */
+export function prepareRequest(options: Partial<JobOptions>, local: boolean, scope: Scope): JobRequest {
+  const request = resolveRequest(options, scope.host, scope.warn);
+  const found: string[] = [];
+  maskRequest(request, found);
+  scope.secrets.add(found);
+  const ignored = [...(options.ignoredOptions ?? []), ...request.ignored];
+  if (ignored.length > 0)
+    scope.emit({ type: "notice", message: `Ignored, as they mean nothing for this job: ${ignored.join(", ")}` });
+  if (!local) return request;
+  refuseWhatOnlySnowflakeRuns(request);
+  const unused = ignoredLocally(request);
+  if (unused.length > 0) scope.warn(`These have no effect with --local: ${unused.join(", ")}`);
+  return request;
+}
+
+export async function gatherContents(request: JobRequest, target: Target["kind"], scope: Scope): Promise<Contents> {
+  const importsOf = async (path: string): Promise<string[]> =>
+    (await import("../check/imports.js")).importedModules(path);
+  const contents = await gather(request, target, scope.host, importsOf);
+  reportContents(contents, scope.emit);
+  return contents;
+}

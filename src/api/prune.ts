@@ -1,0 +1,28 @@
+import { pruneLocal } from "../backends/local/prune.js";
+import { pruneStage } from "../backends/snowflake/stage/prune.js";
+import { parseDuration } from "../config/units.js";
+import type { Duration, TargetOptions } from "../job/options.js";
+import type { Pruned } from "../job/prune.js";
+import type { Context } from "./context.js";
+import { withScope } from "./scope.js";
+import { isLocal, openSnowflake } from "./target.js";
+
+export interface PruneOptions extends TargetOptions {
+  /** 30 days by default. */
+  olderThan?: Duration;
+  dryRun?: boolean;
+}
+
+/** Clears the artifact stage, local jobs and caches of what is old and unused. With `local`, the stage is left alone. */
+export function prune(options: PruneOptions = {}, context: Context = {}): Promise<Pruned[]> {
+  return withScope(context, async (scope) => {
+    const rules = {
+      olderThanMs: parseDuration(options.olderThan ?? "30d", "--older-than"),
+      dryRun: options.dryRun === true,
+    };
+    const staged = isLocal(options)
+      ? []
+      : await pruneStage(await openSnowflake(options, scope), rules, scope.scratch().path, scope.signal);
+    return [...staged, ...(await pruneLocal(scope.host, rules))];
+  });
+}

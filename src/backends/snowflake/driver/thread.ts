@@ -1,0 +1,100 @@
+// The one import of snowflake-sdk. It runs in a thread of its own, so that it loads while we package,
+// its console noise can be caught, and its sockets and timers end when we say.
+import { parentPort, workerData } from "node:worker_threads";
+import snowflake, { type Connection, type RowStatement } from "snowflake-sdk";
+import driverHttp from "snowflake-sdk/dist/lib/http/axios_instance.js";
+import type { Call, Calls, Failure, Message, Row } from "./protocol.js";
+import { watchUploads } from "./uploads.js";
+
+const BATCH_ROWS = 2000;
+
+const post = (message: Message): void => parentPort?.postMessage(message);
+const log = (line: string): void => (workerData.verbose ? post({ log: line }) : undefined);
+const quiet = (): void => {};
+snowflake.configure({
+  logLevel: "WARN",
+  customLogger: { error: log, warn: log, info: quiet, debug: quiet, trace: quiet },
+});
+
+// The driver would send a statement again by itself, unseen and with no deadline. The session decides that.
+driverHttp.default.interceptors.request.use((config) => Object.assign(config, { useSnowflakeRetryMiddleware: false }));
+
+const boundUpload = watchUploads(post);
+const connections = new Map<number, Connection>();
+const cursors: AsyncIterator<Row>[] = [];
+
+function execute(
+  login: number,
+  sqlText: string,
+  streamResult = false,
+): Promise<{ statement: RowStatement; rows: Row[] }> {
+  return new Promise((resolve, reject) => {
+    const connection = connections.get(login);
+    if (!connection) throw new Error("not logged in");
+    connection.execute({
+      sqlText,
+      streamResult,
+      complete: (error, statement, rows) => (error ? reject(error) : resolve({ statement, rows: rows ?? [] })),
+    });
+  });
+}
+
+/** The driver's dates carry methods, which cannot cross between threads. */
+function plain(row: Row): Row {
+  const iso = (value: unknown): unknown => (value instanceof Date ? new Date(value.getTime()).toISOString() : value);
+  return Object.fromEntries(Object.entries(row).map(([column, value]) => [column, iso(value)]));
+}
+
+const calls: Calls = {
+  async logIn(login, options) {
+    const connection = snowflake.createConnection(options);
+    await new Promise((resolve, reject) => {
+      connection.connectAsync((error) => (error ? reject(error) : resolve(undefined))).catch(reject);
+    });
+    connections.set(login, connection);
+  },
+  logOut: (login) => new Promise((resolve) => connections.get(login)?.destroy(() => resolve()) ?? undefined),
+  query: async (login, sql) => (await execute(login, sql)).rows.map(plain),
+  async put(login, sql, path) {
+    const [row] = (await boundUpload(path, () => execute(login, sql))).rows;
+    if (row?.status !== "UPLOADED") throw new Error(`the upload ended as ${row?.status}: ${row?.message}`);
+  },
+  async open(login, sql) {
+    const { statement } = await execute(login, sql, true);
+    return cursors.push(statement.streamRows()[Symbol.asyncIterator]()) - 1;
+  },
+  async fetch(cursor) {
+    const rows: Row[] = [];
+    while (rows.length < BATCH_ROWS) {
+      const next = await cursors[cursor]?.next();
+      if (!next || next.done) break;
+      rows.push(plain(next.value));
+    }
+    return rows;
+  },
+};
+
+interface Thrown {
+  name: string;
+  message: string;
+  code?: string | number;
+  cause?: Thrown;
+  response?: { statusCode?: number };
+}
+
+function describe({ name, code = "", message, cause, response }: Thrown): Failure {
+  if (name === "OperationFailedError") return { kind: "refused", code: String(code).padStart(6, "0"), message };
+  if (!/^(Network|RequestFailed|UnexpectedContent|LargeResultSet|Axios)Error$/.test(name)) {
+    return { kind: "driver", code: String(code), message };
+  }
+  const httpStatus = response?.statusCode;
+  const reason = httpStatus && httpStatus !== 200 ? `HTTP ${httpStatus}` : cause?.message || message;
+  return { kind: "transport", code: String(cause?.code ?? code), message: reason, httpStatus };
+}
+
+parentPort?.on("message", ({ id, method, args }: Call) => {
+  (calls[method] as (...args: unknown[]) => Promise<unknown>)(...args).then(
+    (value) => post({ id, value }),
+    (error) => post({ id, failure: describe(error?.message ? error : { name: "Error", message: String(error) }) }),
+  );
+});

@@ -1,0 +1,33 @@
+import { type LogOptions, type WatchOptions, withJobs } from "../../api/jobs.js";
+import { SnowsubmitError } from "../../errors.js";
+import { reportEnd } from "../render/status.js";
+import type { Invocation } from "./command.js";
+
+export async function logsCommand({
+  operands: [name = ""],
+  options,
+  terminal,
+}: Invocation<LogOptions & WatchOptions & { follow?: boolean }>): Promise<number> {
+  const { follow, all, tail, timeout, container = "client" } = options;
+  const [first, second] = Object.entries({ "--follow": follow, "--all": all, "--tail": tail }).filter(
+    ([, value]) => value !== undefined,
+  );
+  if (first && second)
+    throw new SnowsubmitError("USAGE", `${first[0]} and ${second[0]} cannot be combined.`, { hint: "Keep one." });
+  if (timeout !== undefined && !follow) {
+    throw new SnowsubmitError("USAGE", "--timeout limits a wait, so it needs --follow.", {
+      hint: "Add -f, or leave it out.",
+    });
+  }
+  const status = await withJobs(options, terminal.context(), async (jobs) => {
+    if (follow) return jobs.watch(name, { container, timeout });
+    for await (const chunk of jobs.logs(name, options)) {
+      await terminal.show(chunk);
+      if (terminal.out.isClosed) break;
+    }
+    return options.json ? jobs.status(name) : undefined;
+  });
+  const code = follow && status ? reportEnd(status, terminal) : 0;
+  terminal.result(status, undefined);
+  return code;
+}

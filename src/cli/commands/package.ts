@@ -1,0 +1,18 @@
+import { packageJob } from "../../api/offline.js";
+import { SnowsubmitError } from "../../errors.js";
+import type { JobOptions } from "../../job/options.js";
+import { filesText } from "../render/dry-run.js";
+import { printable } from "../render/text.js";
+import type { Invocation } from "./command.js";
+
+export async function packageCommand({
+  operands: [app = "", ...args],
+  options,
+  terminal,
+}: Invocation<Partial<JobOptions> & { output?: string }>): Promise<number> {
+  const { output } = options;
+  if (!output) throw new SnowsubmitError("USAGE", "package needs a folder to write to.", { hint: "Add -o DIR." });
+  const result = await packageJob({ ...options, app, args, output }, terminal.context());
+  terminal.result(result, `Wrote to ${printable(result.output)}:\n${filesText(result.files)}`);
+  return 0;
+}

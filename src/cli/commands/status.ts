@@ -1,0 +1,33 @@
+import { cancel, status, type WatchOptions, watch } from "../../api/jobs.js";
+import { SnowsubmitError } from "../../errors.js";
+import { exitCodeOf } from "../../job/status.js";
+import { statusText } from "../render/status.js";
+import type { Invocation } from "./command.js";
+
+export async function statusCommand({
+  operands: [name = ""],
+  options,
+  terminal,
+}: Invocation<WatchOptions & { wait?: boolean }>): Promise<number> {
+  if (options.timeout !== undefined && !options.wait) {
+    throw new SnowsubmitError("USAGE", "--timeout limits a wait, so it needs --wait.", {
+      hint: "Add --wait, or leave it out.",
+    });
+  }
+  const job = await (options.wait ? watch : status)(name, options, terminal.context());
+  terminal.result(job, statusText(job, terminal.out.paint));
+  return options.wait ? exitCodeOf(job) : 0;
+}
+
+export async function killCommand({
+  operands: [name = ""],
+  options,
+  terminal,
+}: Invocation<WatchOptions>): Promise<number> {
+  const job = await cancel(name, options, terminal.context());
+  terminal.result(
+    job,
+    job.finished ? `${job.name} is ${job.state}.` : `${job.name} was told to stop, and has not stopped yet.`,
+  );
+  return 0;
+}

@@ -1,0 +1,43 @@
+import { readFileSync } from "node:fs";
+import { packageFile } from "../config/package-files.js";
+import { asOurError } from "../errors.js";
+import { valuesOf } from "./options/values.js";
+import { sortWords } from "./options/words.js";
+import { abortOnSignals } from "./signals.js";
+import { Terminal } from "./terminal.js";
+
+async function dispatch(argv: readonly string[], terminal: Terminal): Promise<number> {
+  const words = sortWords(argv.length > 0 ? argv : ["--help"]);
+  const has = (name: string): boolean => words.given.some(({ option }) => option.name === name);
+  terminal.json = has("json");
+  terminal.verbose = has("verbose");
+  if (has("help")) {
+    const { helpFor } = await import("./help.js");
+    terminal.out.write(helpFor(words.command, Math.min(100, terminal.out.columns)));
+    return argv.length > 0 ? 0 : 2;
+  }
+  if (has("version")) {
+    const { version } = JSON.parse(readFileSync(packageFile("package.json"), "utf8"));
+    terminal.result({ version }, `snowsubmit ${version}`);
+    return 0;
+  }
+  const options = valuesOf(words, (message) => terminal.say(message, "warning"));
+  const action = await words.command.load();
+  return action({ operands: words.operands, options: options as never, terminal });
+}
+
+/** Runs one command line, and returns its exit code. */
+export async function main(argv: readonly string[]): Promise<number> {
+  const terminal = new Terminal(abortOnSignals());
+  // Until the line is parsed, this decides how an error in it is reported.
+  terminal.json = argv.includes("--json");
+  try {
+    return await dispatch(argv, terminal);
+  } catch (thrown) {
+    const error = asOurError(thrown);
+    terminal.fail(error);
+    return error.exitCode;
+  } finally {
+    terminal.close();
+  }
+}

@@ -1,0 +1,50 @@
+import { closest } from "../../config/suggest.js";
+import { SnowsubmitError } from "../../errors.js";
+import { IGNORED } from "./job-options.js";
+import { fieldOf } from "./option.js";
+import type { Words } from "./words.js";
+
+function checkOperands({ command: { name, operands: usage }, operands }: Words): void {
+  const expected = usage.split(" ").filter(Boolean);
+  const missing = expected.filter((operand) => !operand.startsWith("["))[operands.length];
+  const hint = `Usage: snowsubmit ${name} [options] ${usage}`.trim();
+  if (missing) throw new SnowsubmitError("USAGE", `${name} needs ${missing.replace("|", " or ")}.`, { hint });
+  if (operands.length > expected.length && !usage.includes("...")) {
+    throw new SnowsubmitError("USAGE", `${name} does not expect ${JSON.stringify(operands[expected.length])}.`, {
+      hint,
+    });
+  }
+}
+
+/** The options as the library takes them. */
+export function valuesOf(words: Words, warn: (message: string) => void): Record<string, unknown> {
+  checkOperands(words);
+  const values: Record<string, unknown> = {};
+  const ignored = new Set<string>();
+  for (const { option, value: typed } of words.given) {
+    const field = fieldOf(option);
+    const { name, choices, arity } = option;
+    const value = choices ? choices.find((choice) => choice.toLowerCase() === typed?.toLowerCase()) : typed;
+    if (choices && value === undefined) {
+      const meant = closest(typed ?? "", choices);
+      throw new SnowsubmitError(
+        "USAGE",
+        `--${name} expects one of ${choices.join(", ")}, got ${JSON.stringify(typed)}.`,
+        {
+          hint: meant && `Did you mean ${meant}?`,
+        },
+      );
+    }
+    const earlier = values[field];
+    if (IGNORED.options.some((other) => other.name === name)) ignored.add(`--${name}`);
+    else if (arity === "pairs") values[field] = [...((earlier as string[]) ?? []), value];
+    else if (arity === "words") values[field] = earlier ? `${earlier},${value}` : value;
+    else {
+      if (option.paths === "many" && earlier !== undefined && earlier !== value) {
+        warn(`--${name} is given twice, and only the last counts. Join the values with commas.`);
+      }
+      values[field] = value ?? true;
+    }
+  }
+  return ignored.size > 0 ? { ...values, ignoredOptions: [...ignored] } : values;
+}

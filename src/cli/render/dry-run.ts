@@ -1,0 +1,44 @@
+import { stringify } from "yaml";
+import type { DryRun } from "../../api/offline.js";
+import { shellLine } from "../../config/shell.js";
+import { counted, formatBytes } from "../../config/units.js";
+import { columns, printable } from "./text.js";
+
+/** `--json` has them all. */
+const MAX_ROWS = 200;
+
+function section(title: string, body: string): string[] {
+  return body ? [`${title}\n${body.replace(/^(?=.)/gm, "  ")}`] : [];
+}
+
+function rowsOf(rows: string[][]): string {
+  const more = rows.length > MAX_ROWS ? `\nand ${counted(rows.length - MAX_ROWS, "other")}; --json lists them all` : "";
+  return columns(rows.slice(0, MAX_ROWS)) + more;
+}
+
+export function filesText(files: readonly { path: string; bytes: number }[]): string {
+  return rowsOf(
+    files.map(({ path, bytes }) => [formatBytes(bytes).padStart(8), path.replace(/(?<=^blobs\/\w{12})\w+/, "…")]),
+  );
+}
+
+export function dryRunText({ name, app, args, conf, files, leftOut, upload, spec, statements }: DryRun): string {
+  const withoutSpec = statements.map((sql) => `${sql.replace(/\$\$\{.*\}\$\$$/s, () => "$$<the specification>$$")};`);
+  return printable(
+    [
+      columns([
+        ["Name", name],
+        ["Runs", shellLine([app, ...args])],
+      ]),
+      ...section("Spark properties", columns(Object.entries(conf))),
+      ...section("Files", filesText(files)),
+      ...section("Left out", rowsOf(leftOut.map(({ path, rule }) => [path, rule]))),
+      ...section("Upload", spec ? filesText(upload) : ""),
+      ...section(
+        "Specification",
+        spec ? stringify(spec, { aliasDuplicateObjects: false, lineWidth: 0 }).trimEnd() : "",
+      ),
+      ...section("Statements", withoutSpec.join("\n")),
+    ].join("\n\n"),
+  );
+}

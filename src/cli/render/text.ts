@@ -1,0 +1,31 @@
+/** For names and messages, whose control characters could forge lines or drive the terminal. */
+export function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`);
+}
+
+/** An app's log keeps its colours and carriage returns on a terminal, and nothing else that a terminal acts on. */
+export function withoutTerminalCommands(text: string): string {
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: it matches colour codes
+  return text.replace(/(\x1b\[[\d;]*m)|[^\P{Cc}\n\t\r]/gu, (control, colour) => colour ?? printable(control));
+}
+
+/** Rows as aligned columns. `paint` colours a cell once it is padded. */
+export function columns(
+  rows: readonly (readonly string[])[],
+  paint: (cell: string, column: number) => string = (cell) => cell,
+): string {
+  const cells = rows.map((row) => row.map((cell) => printable(cell).replaceAll("\n", "\\n")));
+  const widths = (cells[0] ?? []).map((_, column) =>
+    cells.reduce((width, row) => Math.max(width, row[column]?.length ?? 0), 0),
+  );
+  const pad = (cell: string, column: number): string =>
+    column === widths.length - 1 ? cell : cell.padEnd(widths[column] ?? 0);
+  return cells
+    .map((row) =>
+      row
+        .map((cell, column) => paint(pad(cell, column), column))
+        .join("  ")
+        .trimEnd(),
+    )
+    .join("\n");
+}

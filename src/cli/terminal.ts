@@ -1,0 +1,85 @@
+import { stderr, stdout } from "node:process";
+import type { Context, SnowsubmitEvent } from "../api/context.js";
+import type { SnowsubmitError } from "../errors.js";
+import { Output } from "./render/output.js";
+import { Progress } from "./render/progress.js";
+import { printable, withoutTerminalCommands } from "./render/text.js";
+
+const LABELS = { error: "red", warning: "yellow", hint: "cyan", debug: "dim" } as const;
+
+/** Results and the app's log go to stdout, and all else to stderr. With `json`, stdout gets the result alone. */
+export class Terminal {
+  readonly out = new Output(stdout);
+  readonly err = new Output(stderr);
+  private readonly progress = new Progress(this.err);
+  json = false;
+  verbose = false;
+
+  constructor(private readonly signal: AbortSignal) {}
+
+  /** For the library. `first` sees each event, and returns true if it has dealt with it. */
+  context(first?: (event: SnowsubmitEvent) => boolean): Context {
+    return { signal: this.signal, onEvent: (event) => first?.(event) || this.show(event) };
+  }
+
+  /** Text that a person reads as the result. JSON takes its place. */
+  print(text: string): void {
+    this.progress.stop();
+    (this.json ? this.err : this.out).write(`${text}\n`);
+  }
+
+  /** Ends the command's output. */
+  result(value: unknown, text: string | undefined): void {
+    this.progress.stop();
+    // JSON leaves these as they are, and a terminal or a line reader would act on them.
+    const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+    if (this.json) this.out.write(`${JSON.stringify(value).replace(/[\u007f-\u009f\u2028\u2029]/g, escaped)}\n`);
+    else if (text) this.print(text);
+  }
+
+  say(message: string, label?: keyof typeof LABELS): void {
+    const prefix = label ? `${this.err.paint[LABELS[label]](`${label}:`)} ` : "";
+    const text = printable(message).replaceAll("\n", `\n${" ".repeat(label ? label.length + 2 : 0)}`);
+    this.progress.around(() => this.err.write(`${prefix}${text}\n`));
+  }
+
+  fail({ code, message, hint, jobName }: SnowsubmitError): void {
+    this.progress.stop();
+    this.say(message, "error");
+    if (hint) this.say(hint, "hint");
+    this.result({ error: { code, message, hint: hint ?? null }, ...(jobName && { name: jobName }) }, undefined);
+  }
+
+  async show(event: SnowsubmitEvent): Promise<void> {
+    switch (event.type) {
+      case "log": {
+        if (event.lines.length === 0) return;
+        const output = this.json ? this.err : this.out;
+        const text = `${event.lines.join("\n")}\n`;
+        this.progress.around(() => output.write(output.isTerminal ? withoutTerminalCommands(text) : text));
+        return output.drained(this.signal);
+      }
+      case "progress":
+        return this.progress.update(event);
+      case "state":
+        return this.progress.update({ message: event.message ? `${event.state}: ${event.message}` : event.state });
+      case "submitted":
+        return this.say(
+          event.attached ? `Attached to ${event.name}, which this key has started already.` : `Submitted ${event.name}`,
+        );
+      case "findings": {
+        const { renderFindings } = await import("./render/findings.js");
+        const text = renderFindings(event.findings, { format: "text", showHints: false, colour: this.err.hasColour });
+        return this.progress.around(() => this.err.write(text));
+      }
+      case "debug":
+        return this.verbose ? this.say(event.message, "debug") : undefined;
+      default:
+        return this.say(event.message, event.type === "notice" ? undefined : "warning");
+    }
+  }
+
+  close(): void {
+    this.progress.stop();
+  }
+}

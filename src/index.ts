@@ -1,0 +1,13 @@
+export { check } from "./api/check.js";
+export type { Context, SnowsubmitEvent } from "./api/context.js";
+export { cancel, type ListOptions, type LogOptions, list, logs, status, type WatchOptions, watch } from "./api/jobs.js";
+export { type DryRun, dryRun, packageJob } from "./api/offline.js";
+export { type PruneOptions, prune } from "./api/prune.js";
+export { type RunOptions, run, type SubmitOptions, submit } from "./api/submit.js";
+export type { Finding } from "./check/types.js";
+export { type ErrorCode, SnowsubmitError } from "./errors.js";
+export type { LogChunk } from "./job/backend.js";
+export type { Clock } from "./job/clock.js";
+export type { JobOptions, TargetOptions } from "./job/options.js";
+export type { Pruned } from "./job/prune.js";
+export { exitCodeOf, type JobState, type JobStatus } from "./job/status.js";
