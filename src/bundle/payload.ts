@@ -14,6 +14,9 @@ export interface Blob extends HashedFile {
   stamp?: string;
 }
 
+/** The driver refuses some of these, and has cloud storage decode others. */
+const COMPRESSED_ENDING = /\.(lz|lzma|lzo|xz|z|gz|bz2?|br|zst|(raw_)?deflate)$/i;
+
 /** Where an uploaded file turns up in the container. */
 export interface Placed {
   from: string;
@@ -49,7 +52,10 @@ export class Payload {
   /** Stores a file as a blob, unless it is smaller than `blobFrom` bytes. */
   addHashed(file: Omit<Blob, "key">, name: string, blobFrom: number): Placed {
     // A name goes into SQL, URLs and a shell, so it keeps only what is safe in all three.
-    const safeName = name.replace(/[^\w.-]/g, "_").slice(-150);
+    const safeName = name
+      .replace(/[^\w.-]/g, "_")
+      .slice(-150)
+      .replace(COMPRESSED_ENDING, "$&.bin");
     if (this.singleZip || file.bytes < blobFrom) {
       const entry = `snowsubmit_part_${file.sha256.slice(0, 16)}_${safeName}`;
       if (!this.entries.some((other) => other.name === entry)) this.entries.push({ ...file, name: entry });

@@ -15,6 +15,9 @@ type BoundUpload = <T>(path: string, upload: () => Promise<T>) => Promise<T>;
  */
 export function watchUploads(post: (message: Message) => void): BoundUpload {
   const preparingReads = new Map<string, number>();
+  // It also opens a file of unknown type for writing, only to read its first bytes.
+  const { openSync } = fs;
+  fs.openSync = (path, flags, mode) => openSync(path, preparingReads.has(String(path)) ? "r" : flags, mode);
   const open = fs.createReadStream;
   fs.createReadStream = (file, options) => {
     const path = String(file);

@@ -51,7 +51,7 @@ export function fileUrl(path: string): string {
 }
 
 export function putStatement(localPath: string, stage: string, folder: string): string {
-  return `PUT ${fileUrl(localPath)} ${location(stage, `${folder}/`)} AUTO_COMPRESS = FALSE SOURCE_COMPRESSION = NONE OVERWRITE = TRUE`;
+  return `PUT ${fileUrl(localPath)} ${location(stage, `${folder}/`)} AUTO_COMPRESS = FALSE OVERWRITE = TRUE`;
 }
 
 /** Stage volumes on Azure can read server-side encryption only. */
