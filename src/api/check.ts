@@ -108,6 +108,13 @@ export function check(options: JobOptions, context: Context = {}): Promise<{ fin
         hint: "Name a .py file or a folder.",
       });
     }
-    return { findings: await findingsFor(request, await gatherContents(request, "image", scope), options, scope) };
+    const contents = await gatherContents(request, "image", scope);
+    // A check of nothing must not pass.
+    if (stats?.isDirectory() && !withRole(contents, "python")[0]?.files.some(({ name }) => name.endsWith(".py"))) {
+      throw new SnowsubmitError("BAD_INPUT", `${options.app} holds no .py file to check.`, {
+        hint: "Files that .gitignore or .snowsubmitignore names are passed over. Export notebooks as .py first.",
+      });
+    }
+    return { findings: await findingsFor(request, contents, options, scope) };
   });
 }

@@ -127,3 +127,8 @@ test("of a small zip that unpacks to very much source, the rest is left unchecke
     "deps.zip!/b.py:2 error spark-context",
   ]);
 });
+
+test("an open-source project that was installed in place is still the user's own", async () => {
+  const files = { "theirs/start.py": USES_CONTEXT, "theirs.egg-info/PKG-INFO": PUBLISHED };
+  expect(brief(await check(files))).toEqual(["theirs/start.py:2 error spark-context"]);
+});

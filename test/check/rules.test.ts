@@ -58,6 +58,7 @@ test.each([
   'spark.sql("SELECT * FROM json.`@raw/x/`")',
   `spark.sql("SELECT 'a; b', qualify, t.qualify AS q, \`x;y\` FROM t qualify WHERE (qualify > 1) -- QUALIFY f(; x\\n;")`,
   'spark.sql("SELECT * FROM a JOIN delta USING (id)")',
+  'spark.sql("SELECT CASE WHEN a THEN 1 ELSE qualify END = 1 FROM t")',
   'spark.conf.set("snowpark.connect.sql.passthrough", True)\nspark.sql("SELECT ZEROIFNULL(x) FROM t")',
   'spark.conf.set("spark.sql.session.timeZone", "UTC")\nspark.conf.set("spark.sql.session.timeZone", "-08:00")',
   'from pyspark.sql.types import *\nStructType([StructField("a", IntegerType())])',

@@ -118,3 +118,9 @@ test("lists the modules that a file imports, despite bad syntax", async () => {
   const names = await importedModules(join(folderWith({ "app.py": code }), "app.py"));
   expect(names).toEqual(["a.b", "d", "..e", "..e.f", ".", ".g", "i", "j.k"]);
 });
+
+test("lists the imports of a file that is too large to parse", async () => {
+  const code = `\uFEFFimport a.b as c, d\r\nif x:\r\n    from e import f, g\r\nfrom h import (\r\n)\r\n${"x = 1\n".repeat(500_000)}`;
+  const names = await importedModules(join(folderWith({ "app.py": code }), "app.py"));
+  expect(names).toEqual(["a.b", "d", "e", "e.f", "e.g", "h"]);
+});

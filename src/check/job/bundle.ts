@@ -1,6 +1,5 @@
 import { readFileSync, statSync } from "node:fs";
-import { basename, dirname } from "node:path";
-import type { CheckInput, SourceFile } from "../types.js";
+import type { SourceFile } from "../types.js";
 
 /** A file that the job ships, loose or inside an archive. */
 export interface Entry {
@@ -27,11 +26,4 @@ export function looseEntry({ path, name }: SourceFile): Entry {
   // Thousands of small files are read several times faster without the thread pool.
   const read = async (maxBytes: number) => (statSync(path).size > maxBytes ? tooLarge(maxBytes) : readFileSync(path));
   return { name, file: path, read };
-}
-
-export function looseBundle({ app, modules }: CheckInput): Bundle {
-  // A checked folder that is itself a package is imported under its own name.
-  const init = app ? undefined : modules.find(({ name }) => name === "__init__.py");
-  const prefix = init ? `${basename(dirname(init.path))}/` : "";
-  return { entries: modules.map(({ path, name }) => looseEntry({ path, name: prefix + name })) };
 }

@@ -27,12 +27,13 @@ async function textOf(entry: Entry | undefined): Promise<string> {
   return Buffer.isBuffer(bytes) ? bytes.toString("utf8") : "";
 }
 
-export async function distributionsIn({ entries }: Bundle): Promise<Distribution[]> {
+export async function distributionsIn({ entries, archive }: Bundle): Promise<Distribution[]> {
   const inInfo = new Map(entries.filter(({ name }) => /-info\//i.test(name)).map((entry) => [entry.name, entry]));
   const found: Distribution[] = [];
   for (const entry of inInfo.values()) {
     const folder = METADATA.exec(entry.name)?.[1];
-    if (!folder) continue;
+    // `pip install -e .` leaves an egg-info beside the user's own code.
+    if (!folder || (!archive && folder.endsWith(".egg-info"))) continue;
     const [headers = ""] = (await textOf(entry)).split(/\r?\n\r?\n/, 1);
     const listing = await textOf(inInfo.get(`${folder}/top_level.txt`) ?? inInfo.get(`${folder}/RECORD`));
     found.push({

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import { messageOf } from "../../errors.js";
 import type { CheckInput } from "../types.js";
 import type { Archives } from "./archive.js";
-import { type Bundle, type Entry, looseBundle, looseEntry } from "./bundle.js";
+import { type Bundle, type Entry, looseEntry } from "./bundle.js";
 import { type Distribution, distributionsIn, thirdPartyModules, topLevelOf } from "./distributions.js";
 import { ImportPath } from "./import-path.js";
 import { type Damage, type Module, ModuleLoader } from "./modules.js";
@@ -26,7 +26,7 @@ function scriptOf(app: string, loose: Entry[]): Entry[] {
 
 async function read(input: CheckInput, archives: Archives | undefined): Promise<Shipment> {
   const { app } = input;
-  const loose = looseBundle(input);
+  const loose: Bundle = { entries: input.modules.map(looseEntry) };
   const [opened, damaged, refused]: [Bundle[], Damage[], Damage[]] = [[loose], [], []];
   for (const file of [...input.archives, ...input.wheels]) {
     const bundle = await archives?.open(file).catch((error) => void damaged.push({ file, reason: messageOf(error) }));

@@ -6,7 +6,7 @@ import { onChangedView, VIEW_MAKERS, viewNameOf } from "./views.js";
 const SNOWFLAKE_SYNTAX: Record<string, RegExp> = {
   // Not a column or an alias of that name: a condition must follow, and a whole clause precede.
   QUALIFY:
-    /(?<!\b(?:SELECT|WHERE|AND|OR|NOT|ON|BY|AS|WHEN|THEN|FROM|JOIN)|[,.(=]) QUALIFY (?!(?:FROM|WHERE|ON|USING|JOIN|IN|AND|OR|AS|LEFT|UNION|HAVING)\b)\(?[\w.]+ ?[(=<>]/i,
+    /(?<!\b(?:SELECT|WHERE|AND|OR|NOT|ON|BY|AS|CASE|WHEN|THEN|ELSE|DISTINCT|HAVING|FROM|JOIN)|[,.(=]) QUALIFY (?!(?:FROM|WHERE|ON|USING|JOIN|IN|AND|OR|AS|LEFT|UNION|HAVING)\b)\(?[\w.]+ ?[(=<>]/i,
   "CONNECT BY": /\bCONNECT BY\b/i,
   "LATERAL FLATTEN": /\b(LATERAL |TABLE ?\( ?)FLATTEN ?\(/i,
   "AT(...)": /\b(AT|BEFORE) ?\( ?(TIMESTAMP|OFFSET|STATEMENT|STREAM) ?=>/i,
