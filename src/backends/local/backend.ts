@@ -86,7 +86,7 @@ export class LocalBackend implements Backend {
       damaged ? `The record of the local job ${name} cannot be read.` : `There is no local job named ${name}.`,
       {
         hint: damaged
-          ? `Delete ${this.folder(name).path}.`
+          ? `A newer snowsubmit may have written it. If not, delete ${this.folder(name).path}.`
           : likely
             ? `Did you mean ${likely}?`
             : "See the jobs with: snowsubmit list --local",

@@ -3,10 +3,8 @@ import { copyFile, mkdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { BLOB_MOUNT, RUN_MOUNT } from "../../bundle/container.js";
 import { withRole } from "../../bundle/contents.js";
-import type { Env, Host } from "../../config/host.js";
-import { SnowsubmitError } from "../../errors.js";
+import type { Env } from "../../config/host.js";
 import type { Plan } from "../../job/plan.js";
-import type { JobRequest } from "../../job/request.js";
 
 export const RUN_ZIP = `${RUN_MOUNT}/job.zip`;
 
@@ -16,29 +14,6 @@ const NOT_INHERITED =
 
 export function inheritedEnv(env: Env): Env {
   return Object.fromEntries(Object.entries(env).filter(([name]) => !NOT_INHERITED.test(name)));
-}
-
-/** Refuses what cannot run on this machine, before anything is installed. */
-export function requireLocallyRunnable(request: JobRequest, host: Host): void {
-  if (request.language === "jvm") {
-    throw new SnowsubmitError("USAGE", "--local runs Python apps only, and this app is a JAR.", {
-      hint: "Drop --local to run it on Snowflake.",
-    });
-  }
-  const staged = Object.values(request.inputs)
-    .flat()
-    .find((input) => input.kind === "staged");
-  if (staged) {
-    throw new SnowsubmitError("USAGE", `--local cannot read ${staged.typed}, which is on a Snowflake stage.`, {
-      hint: "Name a copy on this machine instead.",
-    });
-  }
-  const unset = request.container.secrets.find(({ variable }) => host.env[variable] === undefined);
-  if (unset) {
-    throw new SnowsubmitError("USAGE", `--local cannot read the Snowflake secret ${unset.secret}.`, {
-      hint: `Set ${unset.variable} in your environment, and the app gets that value.`,
-    });
-  }
 }
 
 /** Lays out the upload as the client container would see it mounted. */

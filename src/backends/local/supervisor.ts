@@ -1,6 +1,6 @@
 // The process that runs one local job and outlives the command that submitted it. Its orders come on standard input.
 import { existsSync, mkdirSync, readFileSync, rmSync, utimesSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import process from "node:process";
 import { text } from "node:stream/consumers";
 import { setTimeout as delay } from "node:timers/promises";
@@ -9,7 +9,7 @@ import type { Env } from "../../config/host.js";
 import { messageOf } from "../../errors.js";
 import type { PreparedEngine } from "./engines/index.js";
 import { RUN_ZIP } from "./job-root.js";
-import { ProcessGroup } from "./process-group.js";
+import { type Ending, ProcessGroup } from "./process-group.js";
 import { JobFolder, type JobRecord } from "./store.js";
 
 export interface Orders {
@@ -23,6 +23,7 @@ export interface Orders {
 
 type Outcome = Pick<JobRecord, "state"> & Partial<JobRecord>;
 
+const ENGINE_FOLDER = "engine";
 const SERVER_START_MS = 300_000;
 const APP_GRACE_MS = 2000;
 const SERVER_GRACE_MS = 1000;
@@ -30,14 +31,16 @@ const CANCELLED: Outcome = { state: "CANCELLED", message: "The job was cancelled
 
 class Supervisor {
   private readonly folder: JobFolder;
-  private readonly engineFolder: string;
+  private readonly portFile: string;
+  private readonly artifacts: string;
   private server: ProcessGroup | undefined;
   private client: ProcessGroup | undefined;
   private ending = false;
 
   constructor(private readonly orders: Orders) {
     this.folder = new JobFolder(orders.folder);
-    this.engineFolder = join(this.folder.root, "engine");
+    this.portFile = join(this.folder.root, ENGINE_FOLDER, "port");
+    this.artifacts = join(this.folder.root, ENGINE_FOLDER, "artifacts");
   }
 
   async run(): Promise<void> {
@@ -69,67 +72,65 @@ class Supervisor {
   }
 
   private async job(): Promise<Outcome> {
-    const { engine, cwd, env, appEnv } = this.orders;
-    const [artifacts, scratch] = [join(this.engineFolder, "artifacts"), join(this.engineFolder, "scratch")];
-    for (const folder of [artifacts, scratch]) mkdirSync(folder, { recursive: true });
-    const portFile = join(this.engineFolder, "port");
-    const contract = { SNOWSUBMIT_PORT_FILE: portFile, SNOWSUBMIT_ARTIFACTS: artifacts, SNOWSUBMIT_SCRATCH: scratch };
-    const server =
-      engine.server &&
-      new ProcessGroup(
-        engine.server.command,
-        cwd,
-        { ...env, ...engine.server.env, ...contract },
-        this.folder.log("server"),
-      );
-    this.server = server;
-    const serverEnded = (server?.ended ?? new Promise<never>(() => {})).then(({ exitCode }) =>
-      this.serverFailure(`stopped with exit code ${exitCode}`),
-    );
-
-    const runApp = async (): Promise<Outcome> => {
-      const app = join(this.folder.root, APP_FOLDER);
-      this.client = new ProcessGroup(
-        [engine.python, "-I", "-S", "-m", "zipfile", "-e", join(this.folder.root, RUN_ZIP), app],
-        cwd,
-        env,
-        this.folder.log("client"),
-      );
-      if ((await this.client.ended).exitCode !== 0) throw new Error("its zip could not be unpacked.");
-      for (const giveUpAt = Date.now() + SERVER_START_MS; server && !existsSync(portFile); await delay(10)) {
-        if (Date.now() > giveUpAt) return this.serverFailure("did not start in time");
-      }
-      if (this.ending) return CANCELLED;
-      const clientEnv = {
-        ...{ ...env, ...engine.clientEnv, ...appEnv },
-        SPARK_REMOTE: engine.remote ?? `sc://127.0.0.1:${readFileSync(portFile, "utf8").trim()}`,
-        SNOWSUBMIT_LOCAL: "1",
-        ...(engine.acceptsArtifacts ? {} : { SNOWSUBMIT_ARTIFACTS: artifacts }),
+    const { engine, cwd, env } = this.orders;
+    mkdirSync(this.artifacts, { recursive: true });
+    if (engine.server) {
+      const contract = {
+        SNOWSUBMIT_PORT_FILE: this.portFile,
+        SNOWSUBMIT_ARTIFACTS: this.artifacts,
+        SNOWSUBMIT_SCRATCH: join(this.folder.root, ENGINE_FOLDER, "scratch"),
       };
-      this.client = new ProcessGroup(
-        [engine.python, "-s", join(app, LAUNCHER_NAME)],
-        cwd,
-        clientEnv,
-        this.folder.log("client"),
-      );
-      this.update({ state: "RUNNING", message: null, startedAt: new Date().toISOString() });
-      const { exitCode, signal } = await this.client.ended;
-      if (exitCode === 0) return { state: "DONE", exitCode };
-      const hint = signal === "SIGKILL" ? "The system does that when memory runs out." : null;
-      return { state: "FAILED", exitCode, message: signal ? `The app was killed by ${signal}.` : null, hint };
-    };
-    return Promise.race([runApp(), serverEnded]);
+      const serverEnv = { ...env, ...engine.server.env, ...contract };
+      this.server = new ProcessGroup(engine.server.command, cwd, serverEnv, this.folder.log("server"));
+    }
+    if (!this.server) return this.runApp();
+    return Promise.race([this.runApp(), this.server.ended.then(({ exitCode }) => this.serverStopped(exitCode))]);
+  }
+
+  private async runApp(): Promise<Outcome> {
+    const { engine, appEnv } = this.orders;
+    const app = join(this.folder.root, APP_FOLDER);
+    const unpacked = await this.runPython(["-I", "-S", "-m", "zipfile", "-e", join(this.folder.root, RUN_ZIP), app]);
+    if (unpacked.exitCode !== 0) throw new Error("its zip could not be unpacked.");
+    for (const giveUpAt = Date.now() + SERVER_START_MS; this.server && !existsSync(this.portFile); await delay(10)) {
+      if (Date.now() > giveUpAt) return this.serverFailure("did not start in time.");
+    }
+    if (this.ending) return CANCELLED;
+    this.update({ state: "RUNNING", message: null, startedAt: new Date().toISOString() });
+    const { exitCode, signal } = await this.runPython(["-s", join(app, LAUNCHER_NAME)], {
+      ...engine.clientEnv,
+      ...appEnv,
+      SPARK_REMOTE: engine.remote ?? `sc://127.0.0.1:${readFileSync(this.portFile, "utf8").trim()}`,
+      SNOWSUBMIT_LOCAL: "1",
+      SNOWSUBMIT_ARTIFACTS: engine.acceptsArtifacts ? undefined : this.artifacts,
+    });
+    if (exitCode === 0) return { state: "DONE", exitCode };
+    const hint = signal === "SIGKILL" ? "The system does that when memory runs out." : null;
+    return { state: "FAILED", exitCode, message: signal ? `The app was killed by ${signal}.` : null, hint };
+  }
+
+  private runPython(args: string[], extraEnv: Env = {}): Promise<Ending> {
+    const { engine, cwd, env } = this.orders;
+    this.client = new ProcessGroup([engine.python, ...args], cwd, { ...env, ...extraEnv }, this.folder.log("client"));
+    return this.client.ended;
+  }
+
+  private serverStopped(exitCode: number): Outcome {
+    // A server that gives up by itself has said why in its last line.
+    const gaveUp = exitCode === 1 && !existsSync(this.portFile);
+    const reason = gaveUp && readFileSync(this.folder.log("server"), "utf8").trim().split("\n").at(-1);
+    return this.serverFailure(reason ? `did not start. ${reason}` : `stopped with exit code ${exitCode}.`);
   }
 
   private serverFailure(what: string): Outcome {
-    const hint = `Its log is ${this.folder.log("server")}`;
-    return { state: "FAILED", message: `The ${this.orders.engine.name} engine ${what}.`, hint };
+    const hint = `See its log with: snowsubmit logs ${basename(this.folder.path)} --local --container server`;
+    return { state: "FAILED", message: `The ${this.orders.engine.name} engine ${what}`, hint };
   }
 
   /** The launcher leaves a mark when the app wrote files beside its own code. */
   private clearRoot(): void {
     const { root } = this.folder;
-    const ours = [BLOB_MOUNT, RUN_MOUNT, `${APP_FOLDER}/.snowsubmit`, "engine"].map((path) => join(root, path));
+    const ours = [BLOB_MOUNT, RUN_MOUNT, `${APP_FOLDER}/.snowsubmit`, ENGINE_FOLDER].map((path) => join(root, path));
     for (const path of existsSync(join(root, "keep")) ? ours : [root])
       rmSync(path, { recursive: true, force: true, maxRetries: 3 });
   }

@@ -13,6 +13,7 @@ MAX_MESSAGE_BYTES = 128 << 20
 def serve() -> None:
     scratch = str(contract.folder("SNOWSUBMIT_SCRATCH"))
     os.environ.update(PYSPARK_PYTHON=sys.executable, SPARK_LOCAL_IP=contract.LOOPBACK, SPARK_LOCAL_DIRS=scratch)
+    os.environ["PYTHONSAFEPATH"] = "1"  # Or UDFs would import from the working folder what the job does not ship.
     # Java is killed with the job, so what it would have cleared at its exit must lie in the job's own folder.
     os.environ["JAVA_TOOL_OPTIONS"] = f'{os.environ.get("JAVA_TOOL_OPTIONS", "")} "-Djava.io.tmpdir={scratch}"'
     settings = {

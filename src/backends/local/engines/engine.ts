@@ -20,7 +20,7 @@ export interface PreparedEngine {
 
 export interface EngineContext extends ToolContext {
   /** Keyword arguments for Snowflake's Python connector. Called for the snowflake engine only. */
-  connectorOptions: () => Promise<Record<string, string | number | boolean>>;
+  connectorOptions: () => Promise<Record<string, unknown>>;
 }
 
 export interface EngineHealth {
@@ -56,5 +56,5 @@ export function clientOf(
 
 /** The user's own Python settings are ignored, so that a UDF can import only what the job ships. */
 export function serverCommand(python: Python, script: string, ...args: string[]): string[] {
-  return [python.path, "-B", "-E", "-s", "-u", packageFile("templates", "engines", "servers", script), ...args];
+  return [python.path, "-E", "-s", "-u", packageFile("templates", "engines", "servers", script), ...args];
 }

@@ -5,8 +5,8 @@ import { findPython, type Python } from "../../../bundle/python/find.js";
 import { chooseInstaller } from "../../../bundle/python/installer.js";
 import { withLock } from "../../../bundle/python/lock.js";
 import { cacheKey, readRecord, writeRecord } from "../../../bundle/python/records.js";
-import { runStep, runTool, type ToolContext } from "../../../bundle/python/run.js";
-import { installedPackages, sitePackages, venvPython } from "../../../bundle/python/venv.js";
+import { runStep, type ToolContext } from "../../../bundle/python/run.js";
+import { installedPackages, venvPython } from "../../../bundle/python/venv.js";
 import { cacheFolder } from "../../../config/folders.js";
 import type { Host } from "../../../config/host.js";
 import { packageFile } from "../../../config/package-files.js";
@@ -66,10 +66,7 @@ async function install(recipe: Recipe, base: Python, venv: string, context: Tool
       : [python.path, "-m", "pip", "install", "--no-compile", "--no-user", "--prefer-binary", "--use-pep517"];
   await runStep(`install ${recipe.title}`, [...add, "--no-deps", "-r", pinsFile(recipe)], context, INDEX_HINT);
 
-  context.emit({ type: "progress", message: `Compiling ${recipe.title}` });
-  // Some packages ship files that are not valid Python; the imports below are the real test.
-  const compile = ["-m", "compileall", "-qq", "-j", "0", "-x", String.raw`[/\\](tests|examples|pip)[/\\]`];
-  await runTool([python.path, "-I", ...compile, sitePackages(python)], context);
+  context.emit({ type: "progress", message: `Checking ${recipe.title}` });
   const offline = "import os; os.environ['SNOWFLAKE_DISABLE_PLATFORM_DETECTION'] = 'true'";
   const load = [python.path, "-I", "-c", `${offline}; import ${recipe.modules.join(", ")}`];
   await runStep(`load ${recipe.title}`, load, context, "Set SNOWSUBMIT_PYTHON to another Python, and run again.");
