@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { AWKWARD_ARGUMENTS, AWKWARD_PROPERTIES, ECHO_APP, echoed } from "../support/awkward.js";
 import { BACKENDS } from "../support/backends.js";
 import { printed } from "../support/cli.js";
@@ -96,6 +96,6 @@ describe.each(BACKENDS)("on the $name backend", ({ name: backend, userWith }) =>
     expect(reused.json).toMatchObject({ error: { code: "KEY_REUSED" }, name: succeeded.json.name });
     const rerun = await attempt("--rerun app.py 0");
     expect(rerun.json.name).not.toBe(succeeded.json.name);
-    await vi.waitFor(async () => expect((await me.run("list --json")).json).toHaveLength(3));
+    expect((await me.run("list --json")).json).toHaveLength(3);
   });
 });
