@@ -35,7 +35,7 @@ export interface BundleOptions {
   imageInstallsWheels: boolean;
   singleZip: boolean;
   /** Hashes and zips everything again. */
-  reupload?: boolean;
+  reupload: boolean;
   /** A private folder that lasts until the upload is over. */
   scratch: string;
 }

@@ -23,6 +23,9 @@ interface Entry {
   young: Record<string, string>;
 }
 
+/** The names of all that is put in the folder. The time of each says when it was last used. */
+export const PACKING_CACHE_ENTRY = /^(hash|zip|wheel|requirements|resolving)-|^[\da-f]{64}\.zip$|\.partial$/;
+
 export function packingCacheFolder(host: Host): string {
   return cacheFolder(host, "packing");
 }

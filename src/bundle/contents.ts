@@ -4,7 +4,7 @@ import type { Host } from "../config/host.js";
 import { readTextFile } from "../config/text-file.js";
 import { SnowsubmitError } from "../errors.js";
 import { CONSTRAINTS_NAME, isReserved } from "./container.js";
-import { type DiskFile, diskFile, fitsInZip } from "./disk-file.js";
+import { byName, type DiskFile, diskFile, fitsInZip } from "./disk-file.js";
 import type { Input } from "./inputs.js";
 import { enforceLimits } from "./limits.js";
 import { flattenConstraints } from "./requirements/flatten.js";
@@ -98,12 +98,18 @@ class Collector {
   }
 }
 
+/** The order of code decides what is imported. That of other files must not change the upload. */
+function inShippingOrder(role: Role, inputs: Input[]): Input[] {
+  if (role === "python" || role === "jar") return inputs;
+  return inputs.toSorted((a, b) => byName({ name: basename(a.path) }, { name: basename(b.path) }));
+}
+
 /** Gathers what a job ships. Reads no file but the Python sources whose imports it follows. */
 export async function collect(inputs: Inputs, host: Host, importsOf: ImportsOf): Promise<Contents> {
   const collector = new Collector(host);
   const { contents } = collector;
   for (const [role, named] of Object.entries(inputs) as [Role, Input[]][]) {
-    for (const input of named) {
+    for (const input of inShippingOrder(role, named)) {
       const item = collector.add(input, role);
       // A shell cannot run a script with Windows line ends or a byte-order mark.
       if (role === "init" && input.kind === "file") item.content = Buffer.from(readTextFile(input.path, "init script"));

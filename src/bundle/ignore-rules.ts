@@ -1,7 +1,8 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
 import ignore, { type Ignore } from "ignore";
 import { readTextFile } from "../config/text-file.js";
+import { MANIFEST_NAME } from "./container.js";
 
 /** Later files win, so `!pattern` in ours brings back what Git ignores. */
 const IGNORE_FILES = [".gitignore", ".snowsubmitignore"];
@@ -17,6 +18,7 @@ const MAYBE_CREDENTIALS: [name: RegExp, content: RegExp][] = [
   [/^config\.toml$/, /^\s*\[connections[.\]]/m],
 ];
 const MAX_SNIFFED_BYTES = 100_000;
+const MAX_PACKAGE_BYTES = 100e6;
 
 export const RULE_CLUTTER = "version control, caches and editor files";
 export const RULE_CREDENTIALS = "credential files";
@@ -75,6 +77,14 @@ export function rulesBelow(relativePath: string, ruleSets: readonly RuleSet[]): 
   });
 }
 
+/** What `package -o` wrote into a shipped folder would otherwise go into the next package. */
+function isEarlierPackage(path: string, baseName: string): boolean {
+  if (baseName !== "job.zip" && baseName !== "blobs") return false;
+  const zip = join(dirname(path), "job.zip");
+  const stats = statSync(zip, { throwIfNoEntry: false });
+  return !!stats?.isFile() && stats.size < MAX_PACKAGE_BYTES && readFileSync(zip).includes(MANIFEST_NAME);
+}
+
 /** Why an entry is left out, or undefined when it goes. The `relativePath` of a folder ends in a slash. */
 export function ruleAgainst(
   entry: { path: string; baseName: string; relativePath: string; bytes: number },
@@ -87,6 +97,7 @@ export function ruleAgainst(
     if (result.unignored) break;
   }
   if (CLUTTER.test(baseName)) return RULE_CLUTTER;
+  if (isEarlierPackage(path, baseName)) return "the output of `snowsubmit package`";
   const isFolder = relativePath.endsWith("/");
   const marked = isFolder ? FOLDER_MARKS.find(([mark]) => existsSync(join(path, mark))) : undefined;
   if (marked) return marked[1];

@@ -42,6 +42,10 @@ class _AfterImport(importlib.abc.MetaPathFinder):
 
 
 def prepare_sessions(manifest: Manifest, redirects: Redirects) -> None:
+    if "SPARK_REMOTE" in os.environ:
+        # PySpark sets this with the first session. A UDF that a module defines before then would be a classic one.
+        os.environ.setdefault("SPARK_CONNECT_MODE_ENABLED", "1")
+
     def prepare() -> None:
         session_class = sys.modules[SESSION_MODULE].SparkSession
         _keep_artifacts_in_a_folder(session_class)
