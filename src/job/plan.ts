@@ -94,12 +94,12 @@ export async function makePlan(
   const { host, emit, signal } = context;
   const wheels = await wheelsFor(request, target, context);
   emit({ type: "progress", message: "Packaging" });
-  const { language, args, conf, timeoutMs, singleZip } = request;
+  const { language, args, conf, timeoutMs, singleZip, reupload } = request;
   const launch = { args, conf, timeoutSeconds: timeoutMs === undefined ? null : timeoutMs / 1000 };
   const imageInstallsWheels = imageInstalls(request, target.kind);
   const bundle = await makeBundle(
     contents,
-    { language, launch, wheels, imageInstallsWheels, singleZip, scratch },
+    { language, launch, wheels, imageInstallsWheels, singleZip, reupload, scratch },
     host,
     signal,
   );

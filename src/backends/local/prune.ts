@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { packingCacheFolder } from "../../bundle/cache.js";
+import { PACKING_CACHE_ENTRY, packingCacheFolder } from "../../bundle/cache.js";
 import type { Host } from "../../config/host.js";
 import { type Pruned, type PruneRules, STARTING_MS } from "../../job/prune.js";
 import { statusIn } from "./liveness.js";
@@ -32,11 +32,7 @@ export async function pruneLocal(host: Host, { olderThanMs, dryRun }: PruneRules
     const status = await statusIn(folder, name);
     if (status?.endedAt && Date.parse(status.endedAt) <= before(0)) jobs.push(folder.path);
   }
-  const cached = untouchedSince(
-    packingCacheFolder(host),
-    /[0-9a-f]{64}\.(zip|json)|\.partial$/,
-    before(CACHE_IN_USE_MS),
-  );
+  const cached = untouchedSince(packingCacheFolder(host), PACKING_CACHE_ENTRY, before(CACHE_IN_USE_MS));
   const pruned = [
     ...jobs.map((path): Pruned => ({ kind: "local job", path, bytes: bytesIn(path) })),
     ...cached.map((path): Pruned => ({ kind: "cache", path, bytes: bytesIn(path) })),
