@@ -10,7 +10,6 @@ import { listOf, oneOf } from "../job/values.js";
 import type { Context } from "./context.js";
 import { gatherContents, prepareRequest } from "./prepare.js";
 import { type Scope, withScope } from "./scope.js";
-import { isLocal } from "./target.js";
 
 const isArchive = ({ input, name }: Item): boolean => input.kind === "file" && /\.(zip|egg|whl)$/i.test(name);
 
@@ -43,7 +42,7 @@ function checkInput(
     hasExternalAccess: container.integrations.length > 0,
     stage: request.stage,
     hasUnseenCode: staged.length > 0 || inputs.init.length > 0,
-    local: isLocal(options),
+    local: options.local === true,
     serverVersion: /^\d/.test(container.serverTag) ? container.serverTag : undefined,
     pythonVersion: request.pythonVersion,
     ignore: listOf(options.ignore),

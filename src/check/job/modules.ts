@@ -60,11 +60,11 @@ export class ModuleLoader {
   ) {}
 
   private async read(entry: Entry): Promise<Buffer | string> {
-    if (performance.now() > this.nextPause) {
+    if (Date.now() > this.nextPause) {
       // Loose files are read synchronously, so without this a Ctrl-C would wait for the last one.
       await setImmediate();
       this.signal?.throwIfAborted();
-      this.nextPause = performance.now() + 100;
+      this.nextPause = Date.now() + 100;
     }
     if (!isInArchive(entry)) return entry.read(MAX_SOURCE_BYTES).catch(messageOf);
     if (this.unpackedBytes > MAX_UNPACKED_BYTES) return TOO_MUCH;

@@ -23,11 +23,11 @@ function firstError(root: SyntaxNode): number {
 }
 
 function parseWith(parser: Parser, copy: ReturnType<typeof outliner>, text: string): Outline | string {
-  const deadline = performance.now() + MAX_PARSE_MS + text.length * MORE_MS_A_CHARACTER;
+  const deadline = Date.now() + MAX_PARSE_MS + text.length * MORE_MS_A_CHARACTER;
   const trees: Tree[] = [];
   const attempt = (source: string) => {
     parser.reset();
-    const tree = parser.parse(source, null, { progressCallback: () => performance.now() > deadline });
+    const tree = parser.parse(source, null, { progressCallback: () => Date.now() > deadline });
     if (tree) trees.push(tree);
     return tree;
   };
