@@ -131,6 +131,17 @@ export const COMMANDS: readonly CommandSpec[] = [
     examples: ["prune --older-than 7d --dry-run", "prune --local"],
     load: async () => (await import("./prune.js")).pruneCommand,
   },
+  {
+    name: "init",
+    operands: "[DIR]",
+    summary: "Start a project; overwrites nothing",
+    groups: [
+      own({ name: "github", help: "Add a GitHub Actions workflow" }, { name: "airflow", help: "Add an Airflow DAG" }),
+      OUTPUT,
+    ],
+    examples: ["init demo", "init --github --airflow"],
+    load: async () => (await import("./init.js")).initCommand,
+  },
 ];
 
 export function optionsOf({ groups }: CommandSpec): OptionSpec[] {

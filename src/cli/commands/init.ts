@@ -1,0 +1,76 @@
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { cwd, env } from "node:process";
+import { resolveUserPath } from "../../config/host.js";
+import { packageFile } from "../../config/package-files.js";
+import { shellWord } from "../../config/shell.js";
+import { hasCode, SnowsubmitError } from "../../errors.js";
+import { columns, printable } from "../render/text.js";
+import type { Invocation } from "./command.js";
+
+interface Scaffold {
+  template: string;
+  path: string;
+  /** What the user has yet to do before it works. */
+  advice?: string;
+}
+
+const PROJECT: Scaffold[] = [
+  { template: "app.py", path: "app.py" },
+  { template: "snowsubmit.toml", path: "snowsubmit.toml" },
+];
+const WORKFLOW: Scaffold = {
+  template: "workflow.yml",
+  path: ".github/workflows/snowsubmit.yml",
+  advice: "In the workflow, replace YOUR_ORG and COMMIT. Set its variables on GitHub.",
+};
+const DAG: Scaffold = { template: "dag.py", path: "dag.py", advice: "Put the whole folder in Airflow's DAG folder." };
+
+function makeFolder(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (error) {
+    if (!hasCode(error, "EEXIST", "ENOTDIR")) throw error;
+    throw new SnowsubmitError("BAD_INPUT", `Cannot make the folder ${path}: a file is in the way.`, {
+      hint: "Name another folder, or move the file.",
+    });
+  }
+}
+
+/** False if anything is there already, even a link that leads nowhere. */
+function create({ template, path }: Scaffold, folder: string): boolean {
+  const content = readFileSync(packageFile("templates", "init", template));
+  try {
+    writeFileSync(join(folder, path), content, { flag: "wx" });
+    return true;
+  } catch (error) {
+    if (hasCode(error, "EEXIST")) return false;
+    throw error;
+  }
+}
+
+export async function initCommand({
+  operands: [typed = "."],
+  options,
+  terminal,
+}: Invocation<{ github?: boolean; airflow?: boolean }>): Promise<number> {
+  const folder = resolveUserPath(typed, { cwd: cwd(), env });
+  const wanted = [...PROJECT, ...(options.github ? [WORKFLOW] : []), ...(options.airflow ? [DAG] : [])];
+  for (const { path } of wanted) makeFolder(dirname(join(folder, path)));
+  const created = wanted.filter((scaffold) => create(scaffold, folder));
+  const kept = wanted.filter((scaffold) => !created.includes(scaffold));
+
+  const text = [
+    columns([
+      ...created.map(({ path }) => ["Created", join(typed, path)]),
+      ...kept.map(({ path }) => ["Kept", `${join(typed, path)}, which was there already`]),
+    ]),
+    "\nTry it, with no account:",
+    ...(folder === cwd() ? [] : [`  cd ${printable(shellWord(typed))}`]),
+    "  snowsubmit run --local app.py",
+    ...created.flatMap(({ advice }) => (advice ? [`\n${advice}`] : [])),
+  ];
+  const paths = (scaffolds: Scaffold[]): string[] => scaffolds.map(({ path }) => path);
+  terminal.result({ folder, created: paths(created), kept: paths(kept) }, text.join("\n"));
+  return 0;
+}
