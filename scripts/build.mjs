@@ -1,4 +1,5 @@
 // Builds dist/: the command line, the library, the local supervisor and the driver's thread.
+import { createHash } from "node:crypto";
 import { copyFileSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
@@ -25,6 +26,14 @@ const shared = {
   logLevel: "error",
 };
 
+const commonJs = { ...shared, format: "cjs", outExtension: { ".js": ".cjs" } };
+
+/** ASCII alone, which is the quickest to read, and with its hash at the end. */
+function forLoader({ path, text }) {
+  const ascii = text.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  return { path, contents: `${ascii}//${createHash("sha256").update(ascii).digest("hex").slice(0, 16)}` };
+}
+
 const results = await Promise.all([
   build({
     ...shared,
@@ -37,16 +46,19 @@ const results = await Promise.all([
       js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
     },
   }),
+  build({ ...commonJs, entryPoints: { driver: "src/backends/snowflake/driver/loader.ts" } }),
   build({
-    ...shared,
-    entryPoints: { driver: "src/backends/snowflake/driver/thread.ts" },
-    format: "cjs",
-    outExtension: { ".js": ".cjs" },
-    // The library that opens a browser asks where it is.
+    ...commonJs,
+    entryPoints: { "driver-bundle": "src/backends/snowflake/driver/thread.ts" },
+    // The loader runs it as a script, which has no import() and no module of its own.
+    supported: { "dynamic-import": false },
     define: { "import.meta.url": "__moduleUrl" },
-    banner: { js: 'const __moduleUrl=require("node:url").pathToFileURL(__filename).href;' },
+    banner: {
+      js: '(function(require,__filename,__dirname){const __moduleUrl=require("node:url").pathToFileURL(__filename).href;',
+    },
+    footer: { js: "})" },
     plugins: [lazyModules()],
-  }),
+  }).then((result) => ({ ...result, outputFiles: result.outputFiles.map(forLoader) })),
 ]);
 
 // Renamed into place, so that a command that is running never reads half a file.

@@ -21,7 +21,7 @@ export function toml(values: Record<string, unknown>, table = "default") {
 
 /**
  * A user with a working folder that holds `files`, and a home, state and temporary folder of their own.
- * Only installed engines are shared between tests. A command line is a string split at spaces, or an array.
+ * Only engines and compiled code are shared between tests. A command line is a string split at spaces, or an array.
  */
 export function user(files: Files = {}, extraEnv: Env = {}) {
   const cwd = folderWith(files);
@@ -29,7 +29,11 @@ export function user(files: Files = {}, extraEnv: Env = {}) {
   const state = join(home, "state");
   mkdirSync(join(state, "cache/v1"), { recursive: true });
   mkdirSync(join(home, "tmp"));
-  symlinkSync(join(process.env.SNOWSUBMIT_TEST_HOME as string, "cache/v1/engines"), join(state, "cache/v1/engines"));
+  for (const folder of ["cache/v1/engines", "cache/v1/code"]) {
+    const shared = join(process.env.SNOWSUBMIT_TEST_HOME as string, folder);
+    mkdirSync(shared, { recursive: true });
+    symlinkSync(shared, join(state, folder));
+  }
   const env: Env = {
     PATH: process.env.PATH,
     PYENV_ROOT: process.env.PYENV_ROOT,

@@ -1,8 +1,9 @@
 import { EventEmitter } from "node:events";
 import { Worker } from "node:worker_threads";
+import { cacheFolder } from "../../../config/folders.js";
 import type { Host } from "../../../config/host.js";
 import { packageFile } from "../../../config/package-files.js";
-import type { Calls, Failure, Message } from "./protocol.js";
+import type { Calls, Failure, Message, ThreadData } from "./protocol.js";
 
 /** Without the first, importing the driver probes the cloud's metadata addresses. */
 const NO_TELEMETRY = {
@@ -43,7 +44,7 @@ export class Driver extends EventEmitter<{ read: [path: string, bytes: number, s
     this.worker = new Worker(packageFile("dist", "driver.cjs"), {
       env: { ...host.env, ...NO_TELEMETRY },
       execArgv: [],
-      workerData: { verbose: debug !== undefined },
+      workerData: { verbose: debug !== undefined, codeFolder: cacheFolder(host, "code") } satisfies ThreadData,
       stdout: true,
       stderr: true,
     });

@@ -2,6 +2,12 @@ import type { ConnectionOptions } from "snowflake-sdk";
 
 export type Row = Record<string, unknown>;
 
+export interface ThreadData {
+  verbose: boolean;
+  /** Where compiled code is cached. */
+  codeFolder: string;
+}
+
 /** What the driver's thread can be asked to do. */
 export interface Calls {
   logIn(login: number, options: ConnectionOptions): Promise<void>;
