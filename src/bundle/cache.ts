@@ -23,7 +23,7 @@ interface Entry {
   young: Record<string, string>;
 }
 
-/** The names of all that is put in the folder. The time of each says when it was last used. */
+/** The names of all that is put in the folder. Zips and wheels are touched whenever they are used. */
 export const PACKING_CACHE_ENTRY = /^(hash|zip|wheel|requirements|resolving)-|^[\da-f]{64}\.zip$|\.partial$/;
 
 export function packingCacheFolder(host: Host): string {

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
 import ignore, { type Ignore } from "ignore";
+import { PROJECT_FILE } from "../config/project-file.js";
 import { readTextFile } from "../config/text-file.js";
 import { MANIFEST_NAME } from "./container.js";
 
@@ -47,7 +48,7 @@ export function rulesIn(folder: string, has: (name: string) => boolean, prefix: 
   });
 }
 
-/** The rules of the folders above `folder`, up to the top of its repository or, outside one, to `cwd`. */
+/** The rules of the folders above `folder`, up to the top of its repository or, outside one, of its project or `cwd`. */
 export function inheritedRules(folder: string, cwd: string): RuleSet[] {
   const above: string[] = [];
   let current = folder;
@@ -55,7 +56,8 @@ export function inheritedRules(folder: string, cwd: string): RuleSet[] {
     above.unshift(dirname(current));
   }
   const inRepository = existsSync(join(current, ".git"));
-  const relevant = inRepository ? above : above.slice(above.includes(cwd) ? above.indexOf(cwd) : above.length);
+  const top = above.findIndex((parent) => parent === cwd || existsSync(join(parent, PROJECT_FILE)));
+  const relevant = inRepository ? above : above.slice(top < 0 ? above.length : top);
   return (
     relevant
       .flatMap((parent) => {

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { expect, test } from "vitest";
-import { zipOf } from "../bundle/wheels.js";
+import { wheel, zipOf } from "../bundle/wheels.js";
 import { BACKENDS } from "../support/backends.js";
 import { PYTHON, userWithAccount } from "../support/cli.js";
 import { writeFiles } from "../support/folders.js";
@@ -72,4 +72,19 @@ test("a JAR job sends its large JARs once, and again with --reupload", async () 
   expect(await sent()).toBeGreaterThan(2e6);
   expect(await sent()).toBeLessThan(10_000);
   expect(await sent("--reupload")).toBeGreaterThan(2e6);
+});
+
+test("an init script finds the named files in place, and --single-zip needs no blob", async () => {
+  const files = {
+    "app.py": "import w; print(open('size.txt').read().strip(), w.VERSION)",
+    "init.sh": "\uFEFFwc -c < data/model.bin > size.txt\r\n",
+    "data/model.bin": randomBytes(5e6),
+    ...(await wheel("w-1.0")),
+  };
+  const { run, sf } = await userWithAccount(files, { python: PYTHON });
+  const result = await run(
+    "run --single-zip --init-script init.sh --files data --wheel-files w-1.0-py3-none-any.whl app.py",
+  );
+  expect(result.stdout, result.all).toBe("5000000 1.0");
+  expect(sf.stage().list("blobs/")).toEqual([]);
 });

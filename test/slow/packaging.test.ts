@@ -128,3 +128,28 @@ test("beside 200 MB of dependencies, an edit sends under 100 KB, and a bump send
   expect(bumped).toBeGreaterThan(1e6);
   expect(bumped).toBeLessThan(1.1e6);
 });
+
+test("in pypi mode the image's pip obeys the constraints of an included file", async () => {
+  const files = {
+    ...(await wheels(wheel("top-1.0", { requires: ["dep"] }), wheel("dep-1.0"), wheel("dep-2.0"))),
+    "app.py": "import dep; print('VERSION', dep.VERSION)",
+    "requirements.txt": "--find-links /app\n-r more/base.txt",
+    "more/base.txt": "-c pins.txt\ntop",
+    "more/pins.txt": "dep<2\nnever-installed==1.0",
+  };
+  const { run } = await userWithAccount(files, { python: PYTHON });
+  const { stdout, all } = await run(
+    "run --requirements-mode pypi --requirements-file requirements.txt --files *.whl app.py",
+  );
+  expect(stdout, all).toContain("VERSION 1.0");
+});
+
+test.each(BACKENDS)("on $name, Spark reads a data file that travelled as a blob", async ({ userWith }) => {
+  const app = `from pyspark.sql import SparkSession
+read = SparkSession.builder.getOrCreate().read
+print("ROWS", read.csv("data/big.csv").count(), read.csv("one.csv").count())`;
+  const rows = "0123456789\n".repeat(500_000);
+  const me = await userWith({ "app.py": app, "in/data/big.csv": rows, "in/one.csv": rows });
+  const { stdout, all } = await me.run("run --files in/data,in/one.csv app.py");
+  expect(stdout, all).toContain("ROWS 500000 500000");
+});
