@@ -15,11 +15,13 @@ const NOTHING_SUITABLE = [
   /([\w.-]+\.whl) is not a supported wheel/,
 ];
 
-/** The installer's own reason, without its account of what went well. */
+/** Progress, general advice, and lines that cite our temporary copy of the file. */
+const CHATTER =
+  /^\s*(Looking in|Collecting|Downloading|Downloaded|Using|Processing|Obtaining|Ignoring|Resolved|INFO:|WARNING: Retrying|To fix this|\d\. (loosen|remove)|ERROR: (Cannot install -r|ResolutionImpossible)).*/gm;
+
+/** The installer's own reason. Its two streams arrive in no fixed order, so it is found by what it is not. */
 function reasonIn(output: string): string {
-  const start = output.search(/^(ERROR|error|\s*×)/m);
-  const fetching = /^WARNING: Could not fetch.*/m.exec(output)?.[0] ?? "";
-  return lastLines(`${fetching}\n${output.slice(Math.max(0, start))}`.replace(/^(.{400}).+/gm, "$1…"), 14);
+  return lastLines(output.replace(CHATTER, "").replace(/^(.{400}).+/gm, "$1…"), 14);
 }
 
 export function isUnreachable(output: string): boolean {
