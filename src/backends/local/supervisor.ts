@@ -26,7 +26,8 @@ type Outcome = Pick<JobRecord, "state"> & Partial<JobRecord>;
 const ENGINE_FOLDER = "engine";
 const SERVER_START_MS = 300_000;
 const APP_GRACE_MS = 2000;
-const SERVER_GRACE_MS = 1000;
+/** The snowflake engine needs some of it to cancel its queries. */
+const SERVER_GRACE_MS = 3000;
 const CANCELLED: Outcome = { state: "CANCELLED", message: "The job was cancelled." };
 
 class Supervisor {

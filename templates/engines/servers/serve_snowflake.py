@@ -32,6 +32,7 @@ def serve() -> None:
         raise SystemExit(f"Could not log in to Snowflake: {' '.join(str(error).split())}") from None
     port = free_port()
     start_session(remote_url=f"sc://{contract.LOOPBACK}:{port}", snowpark_session=session, app_name="snowsubmit")
+    contract.before_ending(session.close)  # Cancels its queries, which would go on using the warehouse.
     contract.announce(port)
 
 

@@ -3,6 +3,7 @@
 import os
 import sys
 import uuid
+from pathlib import Path
 
 import snowsubmit_server as contract
 from pyspark.sql import SparkSession
@@ -11,9 +12,9 @@ MAX_MESSAGE_BYTES = 128 << 20
 
 
 def serve() -> None:
-    scratch = str(contract.folder("SNOWSUBMIT_SCRATCH"))
+    users_folder, scratch = Path.cwd(), str(contract.folder("SNOWSUBMIT_SCRATCH"))
+    os.chdir(scratch)  # Spark leaves a folder of artifacts wherever it runs.
     os.environ.update(PYSPARK_PYTHON=sys.executable, SPARK_LOCAL_IP=contract.LOOPBACK, SPARK_LOCAL_DIRS=scratch)
-    os.environ["PYTHONSAFEPATH"] = "1"  # Or UDFs would import from the working folder what the job does not ship.
     # Java is killed with the job, so what it would have cleared at its exit must lie in the job's own folder.
     os.environ["JAVA_TOOL_OPTIONS"] = f'{os.environ.get("JAVA_TOOL_OPTIONS", "")} "-Djava.io.tmpdir={scratch}"'
     settings = {
@@ -21,11 +22,14 @@ def serve() -> None:
         "spark.driver.host": contract.LOOPBACK,
         "spark.sql.shuffle.partitions": str(os.cpu_count() or 1),
         # The catalog ends with the job, and Spark refuses to make a table where an earlier job left its files.
-        "spark.sql.warehouse.dir": os.path.abspath(os.path.join("spark-warehouse", str(uuid.uuid4()))),
+        "spark.sql.warehouse.dir": str(users_folder / "spark-warehouse" / str(uuid.uuid4())),
         "spark.ui.enabled": "false",
         "spark.ui.showConsoleProgress": "false",
     }
     java = SparkSession.builder.master("local[*]").config(map=settings).getOrCreate()._jvm
+    hadoop = java.org.apache.hadoop
+    local_files = hadoop.fs.FileSystem.getLocal(hadoop.conf.Configuration())
+    local_files.setWorkingDirectory(hadoop.fs.Path(str(users_folder)))
     # Spark 3.5's start script listens on every interface, with no login. This is the same service on loopback.
     builder = java.org.sparkproject.connect.grpc.netty.NettyServerBuilder.forAddress(
         java.java.net.InetSocketAddress(contract.LOOPBACK, 0)

@@ -15,6 +15,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 LOOPBACK = "127.0.0.1"
+LAST_ACTION_SECONDS = 2.5
+
+_last_actions: list[threading.Thread] = []
 
 
 def folder(variable: str) -> Path:
@@ -30,13 +33,27 @@ def announce(port: int) -> None:
     draft.replace(port_file)
 
 
+def before_ending(action: Callable[[], object]) -> None:
+    """For what killing the process would not stop."""
+    _last_actions.append(threading.Thread(target=action))
+    signal.signal(signal.SIGTERM, lambda *_: _end())
+
+
+def _end() -> None:
+    while _last_actions:
+        action = _last_actions.pop()
+        action.start()
+        action.join(LAST_ACTION_SECONDS)
+    if sys.platform != "win32" and os.getpgrp() == os.getpid():
+        os.killpg(0, signal.SIGKILL)
+    os._exit(0)
+
+
 def _end_with_supervisor() -> None:
     with contextlib.suppress(OSError):
         while os.read(0, 1024):
             pass
-    if sys.platform != "win32" and os.getpgrp() == os.getpid():
-        os.killpg(0, signal.SIGKILL)
-    os._exit(0)
+    _end()
 
 
 def run(serve: Callable[[], None]) -> None:

@@ -1,13 +1,13 @@
 """fakesnow on a free loopback port. Prints the port, then each login and statement, as lines of JSON.
 
-fakesnow lets anyone in and knows few session parameters, so this front checks the password, which is its argument,
+fakesnow lets anyone in and knows few session parameters, so this front checks the password against $PASSWORD,
 and has ALTER SESSION do nothing. SQL that fakesnow crashes on fails as a statement, not as a request to be retried.
 """
 
 import gzip
 import json
+import os
 import socket
-import sys
 
 import uvicorn
 from fakesnow.server import app as fakesnow
@@ -25,7 +25,7 @@ async def front(scope, receive, send):
     zipped = request.headers.get("Content-Encoding") == "gzip"
     if request.url.path.endswith("/login-request"):
         login = json.loads(gzip.decompress(body) if zipped else body)
-        if login["data"].get("PASSWORD") != sys.argv[1]:
+        if login["data"].get("PASSWORD") != os.environ["PASSWORD"]:
             refusal = {"success": False, "code": "390100", "message": "Incorrect username or password was specified."}
             return await JSONResponse({**refusal, "data": {}})(scope, receive, send)
         report(login={"user": login["data"]["LOGIN_NAME"], **request.query_params})

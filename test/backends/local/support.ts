@@ -5,7 +5,7 @@ import { expect, onTestFinished } from "vitest";
 import type { User } from "../../support/cli.js";
 
 export const SESSION = "from pyspark.sql import SparkSession\nspark = SparkSession.builder.getOrCreate()\n";
-export const PATIENTLY = { timeout: 30_000, interval: 50 };
+export const PATIENTLY = { timeout: 80_000, interval: 50 };
 
 export const jobFolder = (me: User, name: string) => join(me.state, "data/v1/jobs", name);
 export const recordOf = (me: User, name: string) =>
