@@ -1,3 +1,5 @@
+import { insideQuotes } from "./shell.js";
+
 export const MASK = "****";
 
 const SECRET_NAME =
@@ -42,10 +44,11 @@ export class Secrets {
   private values: string[] = [];
 
   add(secrets: Iterable<string>): void {
-    // Logs are masked line by line, and errors may echo a value in its JSON spelling.
+    // Logs are masked line by line, and errors may echo a value as a shell or JSON spells it.
     const spellings = [...secrets].flatMap((secret) => {
-      const json = JSON.stringify(secret).slice(1, -1);
-      return [secret, json, json.replaceAll("$", "\\u0024"), ...secret.split(/\r?\n/)];
+      const forms = [secret, insideQuotes(secret)];
+      const inJson = forms.map((form) => JSON.stringify(form).slice(1, -1));
+      return [...forms, ...inJson, ...inJson.map((json) => json.replaceAll("$", "\\u0024")), ...secret.split(/\r?\n/)];
     });
     // Masking "1" or "true" wherever they stand would shred the text and hide nothing.
     const telling = spellings.filter((value) => value.length >= 4 && !/^(true|false|none|null)$/i.test(value));

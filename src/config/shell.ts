@@ -1,6 +1,11 @@
+/** Text as it is written between a POSIX shell's single quotes. */
+export function insideQuotes(text: string): string {
+  return text.replaceAll("'", `'"'"'`);
+}
+
 /** One word for a POSIX shell, quoted only where it must be. */
 export function shellWord(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'"'"'`)}'`;
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${insideQuotes(word)}'`;
 }
 
 export function shellLine(words: readonly string[]): string {

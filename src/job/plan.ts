@@ -1,5 +1,4 @@
 import { randomUUID } from "node:crypto";
-import { basename } from "node:path";
 import { type Bundle, makeBundle } from "../bundle/bundle.js";
 import { type Contents, collect, withRole } from "../bundle/contents.js";
 import { describeFiles } from "../bundle/describe.js";
@@ -7,7 +6,6 @@ import { sha256 } from "../bundle/hash.js";
 import type { Target, Wheel } from "../bundle/requirements/index.js";
 import type { ImportsOf } from "../bundle/siblings.js";
 import type { Host } from "../config/host.js";
-import { readTextFile } from "../config/text-file.js";
 import type { Emit } from "../events.js";
 import type { JobRequest } from "./request.js";
 
@@ -66,16 +64,17 @@ async function wheelsFor(request: JobRequest, target: Target, context: PlanConte
 }
 
 /** Leaves out what may differ between honest retries: limits, resources, and how loose requirements resolved. */
-async function fingerprintOf(request: JobRequest, contents: Contents, signal: AbortSignal): Promise<string> {
+async function fingerprintOf(request: JobRequest, contents: Contents, { host, signal }: PlanContext): Promise<string> {
   const sorted = (pairs: Record<string, string>): string[][] =>
     Object.entries(pairs).sort(([a], [b]) => (a < b ? -1 : 1));
-  const requirements = request.inputs.requirements.filter((input) => input.kind === "file");
+  const file = request.inputs.requirements.find((input) => input.kind === "file")?.path;
+  const tools = file && (await requirementTools());
   const identity = {
     key: request.idempotencyKey,
     app: request.appName,
     files: await describeFiles(contents, signal),
     staged: contents.items.filter(({ input }) => input.kind === "staged").map(({ input }) => input.path),
-    requirements: requirements.map(({ path }) => [basename(path), readTextFile(path, "requirements file")]),
+    requirements: tools && [tools.flattenRequirements(file, host), tools.flattenConstraints(file, host)],
     args: request.args,
     conf: sorted(request.conf),
     env: sorted(request.container.env),
@@ -103,6 +102,6 @@ export async function makePlan(
     host,
     signal,
   );
-  const fingerprint = request.idempotencyKey ? await fingerprintOf(request, contents, signal) : undefined;
+  const fingerprint = request.idempotencyKey ? await fingerprintOf(request, contents, context) : undefined;
   return { request, contents, bundle, id: randomUUID(), fingerprint, scratch };
 }

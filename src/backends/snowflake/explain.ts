@@ -39,7 +39,7 @@ export function explainLogin(error: DriverError, { values }: Connection): Snowsu
 export function subjectOf(error: unknown): { kind: string; name: string } | undefined {
   if (!isRefusal(error, NOT_FOUND, ...NOT_PERMITTED)) return undefined;
   const [, kind, name = ""] =
-    /(?:operate on |^)([A-Za-z][A-Za-z_ ]*?) '([^']*)'(?: does not exist|\.?$|\.)/m.exec(error.message) ?? [];
+    /(?:operate on |^(?!.*operate on ))([A-Za-z][A-Za-z_ ]*?) '([^']*)'/m.exec(error.message) ?? [];
   return kind ? { kind: kind.toUpperCase().replace("_", " "), name } : undefined;
 }
 

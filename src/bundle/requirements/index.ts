@@ -7,7 +7,7 @@ import { suppliedBy } from "./target.js";
 import type { Target, Wheel } from "./types.js";
 import { interpret } from "./wanted.js";
 
-export { flattenRequirements } from "./flatten.js";
+export { flattenConstraints, flattenRequirements } from "./flatten.js";
 export type { Target, Wheel } from "./types.js";
 
 interface Requirements {

@@ -21,7 +21,8 @@ function isInTheContainer(path: string, { isWrite }: Transfer, { input }: Job): 
   if (/^(['"]?@|\0|[\w\0+.-]+:|\/dbfs\/)/.test(plain) || plain === "") return false;
   if (input.stage && plain.startsWith("/app/")) return false;
   const name = plain.replace(/^(\/app|\.)\//, "");
-  return isWrite || !(input.files.includes(name) || (input.files.length > 0 && name.startsWith(HOLE)));
+  const isShipped = (shipped: string): boolean => `${name}/`.startsWith(`${shipped}/`) || name.startsWith(HOLE);
+  return isWrite || !input.files.some(isShipped);
 }
 
 /** The reader that came with 1.51 handles these three formats. */

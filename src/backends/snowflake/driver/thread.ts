@@ -1,7 +1,7 @@
 // The one import of snowflake-sdk. It runs in a thread of its own, so that it loads while we package,
 // its console noise can be caught, and its sockets and timers end when we say.
 import { parentPort, workerData } from "node:worker_threads";
-import snowflake, { type Connection, type RowStatement } from "snowflake-sdk";
+import snowflake, { type Connection } from "snowflake-sdk";
 import driverHttp from "snowflake-sdk/dist/lib/http/axios_instance.js";
 import type { Call, Calls, Failure, Message, Row } from "./protocol.js";
 import { watchUploads } from "./uploads.js";
@@ -23,18 +23,15 @@ const boundUpload = watchUploads(post);
 const connections = new Map<number, Connection>();
 const cursors: AsyncIterator<Row>[] = [];
 
-function execute(
-  login: number,
-  sqlText: string,
-  streamResult = false,
-): Promise<{ statement: RowStatement; rows: Row[] }> {
+/** Always streamed: to collect the rows of a statement that got no answer, the driver would run it again. */
+function execute(login: number, sqlText: string): Promise<AsyncIterator<Row>> {
   return new Promise((resolve, reject) => {
     const connection = connections.get(login);
     if (!connection) throw new Error("not logged in");
     connection.execute({
       sqlText,
-      streamResult,
-      complete: (error, statement, rows) => (error ? reject(error) : resolve({ statement, rows: rows ?? [] })),
+      streamResult: true,
+      complete: (error, statement) => (error ? reject(error) : resolve(statement.streamRows()[Symbol.asyncIterator]())),
     });
   });
 }
@@ -43,6 +40,16 @@ function execute(
 function plain(row: Row): Row {
   const iso = (value: unknown): unknown => (value instanceof Date ? new Date(value.getTime()).toISOString() : value);
   return Object.fromEntries(Object.entries(row).map(([column, value]) => [column, iso(value)]));
+}
+
+async function take(cursor: AsyncIterator<Row> | undefined, most: number): Promise<Row[]> {
+  const rows: Row[] = [];
+  while (rows.length < most) {
+    const next = await cursor?.next();
+    if (!next || next.done) break;
+    rows.push(plain(next.value));
+  }
+  return rows;
 }
 
 const calls: Calls = {
@@ -54,24 +61,13 @@ const calls: Calls = {
     connections.set(login, connection);
   },
   logOut: (login) => new Promise((resolve) => connections.get(login)?.destroy(() => resolve()) ?? undefined),
-  query: async (login, sql) => (await execute(login, sql)).rows.map(plain),
+  query: async (login, sql) => take(await execute(login, sql), Number.POSITIVE_INFINITY),
   async put(login, sql, path) {
-    const [row] = (await boundUpload(path, () => execute(login, sql))).rows;
+    const [row] = await boundUpload(path, () => calls.query(login, sql));
     if (row?.status !== "UPLOADED") throw new Error(`the upload ended as ${row?.status}: ${row?.message}`);
   },
-  async open(login, sql) {
-    const { statement } = await execute(login, sql, true);
-    return cursors.push(statement.streamRows()[Symbol.asyncIterator]()) - 1;
-  },
-  async fetch(cursor) {
-    const rows: Row[] = [];
-    while (rows.length < BATCH_ROWS) {
-      const next = await cursors[cursor]?.next();
-      if (!next || next.done) break;
-      rows.push(plain(next.value));
-    }
-    return rows;
-  },
+  open: async (login, sql) => cursors.push(await execute(login, sql)) - 1,
+  fetch: (cursor) => take(cursors[cursor], BATCH_ROWS),
 };
 
 interface Thrown {

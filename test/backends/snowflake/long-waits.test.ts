@@ -1,0 +1,117 @@
+import { randomBytes } from "node:crypto";
+import { expect, test } from "vitest";
+import { run, submit } from "../../../src/index.js";
+import { schedules, survive } from "../../support/fault-schedule.js";
+import { writeFiles } from "../../support/folders.js";
+import { APP, caller } from "../../support/in-process.js";
+
+const MINUTE_MS = 60_000;
+const isPoll = (sql = "") => sql.startsWith("SHOW SERVICE CONTAINERS");
+
+test.each(schedules(6, 7).map((plan, index) => [index, plan] as const))(
+  "fault schedule %i is survived",
+  async (_, plan) => {
+    await survive(plan);
+  },
+);
+
+test.each(["before", "after"] as const)("a reply to EXECUTE that is lost %s its effect gives one job", async (when) => {
+  const { sf, context } = await caller();
+  let lost = 0;
+  sf.fault(({ sql }) => (sql?.startsWith("EXECUTE") && lost++ === 0 ? { type: "reset", when } : undefined));
+  const { name } = await submit(APP, context);
+  expect(sf.jobs.map((job) => job.name)).toEqual([name]);
+  expect(lost).toBe(when === "before" ? 2 : 1);
+});
+
+test("submits of one name in one second get a job each", async () => {
+  const { sf, context, clock } = await caller();
+  const frozen = { now: () => 1_800_000_000_000, sleep: clock.sleep.bind(clock) };
+  const jobs = await Promise.all(
+    [1, 2, 3].map(() => submit({ ...APP, snowflakeWorkloadName: "same" }, { ...context, clock: frozen })),
+  );
+  expect(jobs.map(({ name }) => name).sort()).toEqual(sf.jobs.map(({ name }) => name).sort());
+  expect(sf.jobs).toHaveLength(3);
+  expect(sf.stage().list()).toHaveLength(3);
+});
+
+test("an outage of minutes is outlasted with spaced retries, and a longer one names the job", async () => {
+  for (const [minutes, outcome] of [
+    [4, "DONE"],
+    [60, "UNREACHABLE"],
+  ] as const) {
+    const { sf, context, clock, said } = await caller();
+    let since: number | undefined;
+    sf.fault(({ sql }) => {
+      if (isPoll(sql)) since ??= clock.now();
+      if (since === undefined) return undefined;
+      if (clock.now() - since < minutes * MINUTE_MS) {
+        if (minutes > 15) clock.skip(MINUTE_MS);
+        return { type: "status", status: 503 };
+      }
+      return void sf.job().exit(0);
+    });
+    const result = await run(APP, context).catch((error) => ({ state: error.code, name: error.jobName }));
+    expect(result).toMatchObject({ state: outcome, name: sf.job().name });
+    expect(said("warning").join()).toContain("Snowflake is not answering");
+    expect(sf.requests.filter(({ fault }) => fault).length).toBeLessThan(100);
+  }
+});
+
+test("after the login expires, the token file is read afresh", async () => {
+  const { sf, context, cwd } = await caller({ token: "first-token" });
+  sf.credentials.oauthTokens.add("first-token");
+  let polls = 0;
+  sf.fault(({ sql }) => {
+    if (!isPoll(sql) || ++polls !== 2) return undefined;
+    sf.credentials.oauthTokens.clear();
+    sf.credentials.oauthTokens.add("second-token");
+    writeFiles(cwd, { token: "second-token" });
+    sf.expire("master token");
+    sf.job().exit(0);
+  });
+  expect((await run({ ...APP, authenticator: "oauth", tokenFilePath: "token" }, context)).state).toBe("DONE");
+  expect(sf.logins).toHaveLength(2);
+});
+
+test("polls slow as the job ages", async () => {
+  const { sf, context, clock } = await caller();
+  const pauses: number[] = [];
+  let last = 0;
+  sf.fault(({ sql }) => {
+    if (!isPoll(sql)) return undefined;
+    pauses.push(clock.now() - last);
+    if (pauses.length >= 4) clock.skip(MINUTE_MS / 2);
+    if (pauses.length === 30) sf.job().exit(0);
+    last = clock.now();
+  });
+  await run({ ...APP, logs: false }, context);
+  expect(pauses.at(-1)).toBeGreaterThanOrEqual(10_000);
+  expect(Math.min(...pauses)).toBeLessThan(5000);
+});
+
+test.each(["expired credentials", "a cut connection"])("an upload survives %s", async (mishap) => {
+  const data = randomBytes(3 << 20);
+  const { sf, context } = await caller({ "data.bin": data });
+  let struck = 0;
+  sf.fault(({ kind, path }) => {
+    if (kind !== "upload" || !path.includes("data.bin") || struck++ >= 6) return undefined;
+    return mishap === "a cut connection"
+      ? { type: "cut", afterBytes: 1 << 20 }
+      : void (struck === 1 && sf.expire("stage credentials"));
+  });
+  await submit({ ...APP, files: "data.bin" }, context);
+  const [blob = ""] = sf.stage().list("blobs/");
+  expect(sf.stage().read(blob).equals(data)).toBe(true);
+  expect(sf.statements.filter(({ sql, error }) => /^PUT.*data\.bin/.test(sql) && !error)).toHaveLength(2);
+});
+
+test("storage that never accepts an upload ends in an error, not a loop", async () => {
+  const { sf, context } = await caller();
+  sf.fault(({ kind }) => void (kind === "upload" && sf.expire("stage credentials")));
+  await expect(submit(APP, context)).rejects.toMatchObject({
+    code: "UNREACHABLE",
+    message: expect.stringContaining("failed 6 times"),
+  });
+  expect(sf.jobs).toEqual([]);
+});
