@@ -7,7 +7,7 @@ import type { Place } from "./place.js";
 import { endedSession } from "./retry.js";
 import type { Session } from "./session.js";
 import { jobSpec } from "./spec.js";
-import { textOf } from "./sql.js";
+import { sqlName, textOf } from "./sql.js";
 import { StageFiles } from "./stage/files.js";
 import { createStageStatement, RunFolder } from "./stage/layout.js";
 import { Upload } from "./stage/upload.js";
@@ -80,7 +80,7 @@ export class Launch {
         const applicationId = await withDeadline({ clock, ms: OPTIONAL_MS, signal }, () => registration).catch(
           () => undefined,
         );
-        const spec = jobSpec(plan, { name, folder: this.folder, warehouse: jobWarehouse, applicationId });
+        const spec = jobSpec(plan, place, { name, folder: this.folder, warehouse: jobWarehouse, applicationId });
         emit({ type: "progress", message: `Starting ${name}` });
         return await this.execute(executeJob(plan, place.requirePool(), place.qualify(name), spec), signal);
       } catch (error) {
@@ -98,9 +98,7 @@ export class Launch {
     const [row = {}] = await this.session.query(CURRENT_WAREHOUSE, signal);
     const current = textOf(Object.values(row)[0]);
     if (!current) throw unusable("warehouse", this.place);
-    return (
-      this.place.warehouse ?? (/^[A-Z_][A-Z\d_$]*$/.test(current) ? current : `"${current.replaceAll('"', '""')}"`)
-    );
+    return this.place.warehouse ?? sqlName(current);
   }
 
   /** Rivals for one idempotency key would leave registrations with no job, so their server registers by itself. */

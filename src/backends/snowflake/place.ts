@@ -10,6 +10,8 @@ export class Place {
   readonly pool: string | undefined;
   readonly warehouse: string | undefined;
   readonly role: string | undefined;
+  /** The path of the account's own image repository, if that replaces Snowflake's. */
+  readonly repository: string | undefined;
   /** The artifact stage, without its @. */
   readonly stage: string;
 
@@ -22,6 +24,8 @@ export class Place {
     this.pool = values.compute_pool && identifier(values.compute_pool, "The compute pool");
     this.warehouse = values.warehouse;
     this.role = values.role;
+    const repository = plain(values.spcs_repo_name, "The image repository");
+    this.repository = repository && `/${this.database}/${this.schema}/${repository}`.toLowerCase();
     const stage = qualifiedName(artifactStage.replace(/^@|\/$/g, "").toUpperCase(), "--artifact-stage");
     this.stage =
       stage.length === 1

@@ -11,7 +11,7 @@ export function previewJob(plan: Plan, place: Place, name: string): { spec: obje
   const folder = new RunFolder(place.stage, place, name, plan.id);
   const put = (path: string): string =>
     putStatement(`<temporary folder>/${posix.basename(path)}`, folder.stage, posix.dirname(path));
-  const spec = jobSpec(plan, {
+  const spec = jobSpec(plan, place, {
     name,
     folder,
     warehouse: place.warehouse ?? "<default warehouse>",

@@ -2,6 +2,7 @@ import { APP_FOLDER, BLOB_MOUNT, RUN_MOUNT, SHARED_FOLDER, stageMount } from "..
 import { type Role, withRole } from "../../bundle/contents.js";
 import type { Plan } from "../../job/plan.js";
 import { clientCommand } from "./command.js";
+import type { Place } from "./place.js";
 import type { RunFolder } from "./stage/layout.js";
 
 const IMAGES = "/snowflake/images/snowflake_images/spark_connect_for_snowpark";
@@ -38,6 +39,17 @@ function volumesOf(
   ];
 }
 
+function imagesOf({ request }: Plan, { repository }: Place): { server: string; client: string } {
+  const { serverTag, clientTag } = request.container;
+  const language = request.language === "python" ? "python" : "scala";
+  if (repository) {
+    const own = `${repository}/snowpark-connect`;
+    return { server: `${own}-server:latest`, client: `${own}-client-${language}:latest` };
+  }
+  const flavour = language === "scala" && request.scalaVersion === "2.13" ? "scala213" : language;
+  return { server: `${IMAGES}_server:${serverTag}`, client: `${IMAGES}_client_${flavour}:${clientTag}` };
+}
+
 /** The files of a role that the image itself deals with, before the launcher runs. */
 function pathsFor({ contents }: Plan, role: Role): string {
   return withRole(contents, role)
@@ -46,14 +58,18 @@ function pathsFor({ contents }: Plan, role: Role): string {
 }
 
 /** The job's specification. Images, names, mounts and variables are those that snowpark-submit 1.47.0 sends. */
-export function jobSpec(plan: Plan, { name, folder, warehouse, applicationId }: SpecFacts): { spec: object } {
+export function jobSpec(
+  plan: Plan,
+  place: Place,
+  { name, folder, warehouse, applicationId }: SpecFacts,
+): { spec: object } {
   const { request, bundle } = plan;
   const { container: settings, language } = request;
   const volumes = volumesOf(plan, folder);
   const volumeMounts = volumes.map(({ name, mountPath }) => ({ name, mountPath }));
   const zip = bundle.zip && `${RUN_MOUNT}/${folder.zipName}`;
   const gpus = settings.gpus ? { "nvidia.com/gpu": settings.gpus } : undefined;
-  const flavour = language === "python" ? "python" : request.scalaVersion === "2.13" ? "scala213" : "scala";
+  const images = imagesOf(plan, place);
   const secrets = settings.secrets.map(({ variable, secret, field }) => ({
     snowflakeSecret: { objectName: secret },
     secretKeyRef: field,
@@ -61,7 +77,7 @@ export function jobSpec(plan: Plan, { name, folder, warehouse, applicationId }: 
   }));
   const server = {
     name: "server",
-    image: `${IMAGES}_server:${settings.serverTag}`,
+    image: images.server,
     env: present({
       SNOWFLAKE_WAREHOUSE: warehouse,
       SNOWFLAKE_GRPC_MAX_MESSAGE_SIZE: settings.grpcMaxMessageSize,
@@ -80,7 +96,7 @@ export function jobSpec(plan: Plan, { name, folder, warehouse, applicationId }: 
   };
   const client = {
     name: "client",
-    image: `${IMAGES}_client_${flavour}:${settings.clientTag}`,
+    image: images.client,
     env: {
       ...settings.env,
       ...present({

@@ -19,6 +19,7 @@ export const KEYS: Readonly<Record<string, KeySpec>> = {
   schema: { kind: "text", aliases: ["schemaname"] },
   warehouse: { kind: "text", aliases: ["warehousename"] },
   compute_pool: { kind: "text" },
+  spcs_repo_name: { kind: "text" },
   authenticator: { kind: "text" },
   password: { kind: "password" },
   passcode: { kind: "token", aliases: ["mfa_passcode"] },
@@ -55,7 +56,7 @@ export const KEYS: Readonly<Record<string, KeySpec>> = {
 
 /** Other clients' tuning, which a shared file may hold and a submitter can do without. */
 const HARMLESS =
-  /^(application|autocommit|paramstyle|numpy|spcsreponame|validatedefaultparameters|oauthenablerefreshtokens)$|timeout|keepalive|fetch|diag|telemetry/;
+  /^(application|autocommit|paramstyle|numpy|validatedefaultparameters|oauthenablerefreshtokens)$|timeout|keepalive|fetch|diag|telemetry/;
 
 /** So that `privateKeyPath`, `private-key-path` and `PRIVATE_KEY_PATH` are one spelling. */
 const squeeze = (spelling: string) => spelling.toLowerCase().replace(/[\s_-]/g, "");

@@ -49,6 +49,7 @@ export function resolveConnection(
   warnOfHiddenAccount(settings, host, warn);
   completeAddress(settings);
   chooseAuthenticator(settings, layers);
+  chooseImages(settings, host);
 
   const column = (field: "value" | "source") =>
     Object.fromEntries([...settings].map(([key, setting]) => [key, setting[field]]));
@@ -83,6 +84,17 @@ function findStored(explicit: string | undefined, flags: Entry[], host: Host, wa
   if (!explicit && name === "default") return none(`There is no default connection: ${looked}. ${edit}`);
   const origin = chosen?.source ? ` (from ${chosen.source})` : "";
   throw badConnection(`The connection ${JSON.stringify(name)}${origin} was not found: ${looked}.`, edit);
+}
+
+/** As for snowpark-submit, the account's own image repository counts only when the variable asks for it. */
+function chooseImages(settings: Layer, { env }: Host): void {
+  if (/^(true)?$/i.test(env.SNOWFLAKE_USE_SYSTEM_REGISTRY?.trim() ?? "")) return void settings.delete("spcs_repo_name");
+  const missing = ["database", "schema", "spcs_repo_name"].filter((key) => !settings.has(key));
+  if (missing.length === 0) return;
+  throw badConnection(
+    `SNOWFLAKE_USE_SYSTEM_REGISTRY asks for images from your own repository, and the connection has no ${missing.join(" or ")}.`,
+    "Name the repository with database, schema and spcs_repo_name, or unset the variable to use Snowflake's images.",
+  );
 }
 
 function isDecided({ spelling }: Entry, settings: Layer): boolean {
