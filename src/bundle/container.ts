@@ -18,6 +18,11 @@ export function isReserved(name: string): boolean {
   return RESERVED.test(name);
 }
 
+/** spark-submit reads a file's name as a URI and as a pattern, and no spelling gets these characters past both. */
+export function nameForSpark(name: string): string {
+  return name.replace(/[#%?*[\]{}]/g, "_");
+}
+
 /** Where `--snowflake-stage` appears in both containers. */
 export function stageMount(stage: string): string {
   const segments = stage.slice(1).split("/");

@@ -3,7 +3,7 @@ import { basename, join } from "node:path";
 import type { Host } from "../config/host.js";
 import { readTextFile } from "../config/text-file.js";
 import { SnowsubmitError } from "../errors.js";
-import { CONSTRAINTS_NAME, isReserved } from "./container.js";
+import { CONSTRAINTS_NAME, isReserved, nameForSpark } from "./container.js";
 import { byName, type DiskFile, diskFile, fitsInZip } from "./disk-file.js";
 import type { Input } from "./inputs.js";
 import { enforceLimits } from "./limits.js";
@@ -61,7 +61,8 @@ class Collector {
   add(input: Input, role: Role): Item {
     const isSourceRoot = role === "python" && input.kind === "folder" && !isPackage(input.path);
     // The name of the folder that a project was cloned into must not change the upload.
-    const wanted = isSourceRoot && input.path === this.host.cwd ? "project" : basename(input.path);
+    const own = isSourceRoot && input.path === this.host.cwd ? "project" : basename(input.path);
+    const wanted = role === "jar" || (role === "app" && own.endsWith(".jar")) ? nameForSpark(own) : own;
     if (input.kind !== "staged" && !fitsInZip(wanted)) {
       throw new SnowsubmitError("BAD_INPUT", `The name of ${input.path} cannot be kept in a zip.`, {
         hint: "Rename it, without a colon or a backslash.",

@@ -38,7 +38,12 @@ export interface JobRequest {
   ignored: string[];
 }
 
+/** What Snowflake's client image is taken to run. */
+export const IMAGE_PYTHON = "3.11";
 const MAX_COMMENT_CHARS = 8000;
+/** Spark and the images get these files in lists that are joined by a comma or a colon. */
+const FITS_IN_LIST = /[/\\][^/\\:,]*$/;
+const LISTABLE = "a file with no colon or comma in its name";
 const ONLY_FOR = {
   jvm: {
     class: "--class",
@@ -57,7 +62,7 @@ function languageOf(app: string): JobRequest["language"] {
   });
 }
 
-function resolveAllInputs(options: Partial<JobOptions>, host: Host): Inputs {
+function resolveAllInputs(options: Partial<JobOptions>, isJvm: boolean, host: Host): Inputs {
   const many = (list: List | undefined, option: string, ending?: RegExp, expected = ""): Input[] =>
     resolveInputs(listOf(list), option, options.snowflakeStage, host).map((input) => {
       const fits =
@@ -78,11 +83,11 @@ function resolveAllInputs(options: Partial<JobOptions>, host: Host): Inputs {
     return inputs;
   };
   return {
-    app: one(options.app, "APP", /./, "one file"),
+    app: isJvm ? one(options.app, "APP", FITS_IN_LIST, LISTABLE) : one(options.app, "APP", /./, "one file"),
     python: many(options.pyFiles, "--py-files"),
-    data: many(options.files, "--files"),
-    jar: many(options.jars, "--jars", /\/[^/:,]*$|\\[^\\:,]*$/, "files with no colon or comma in their names"),
-    wheel: many(options.wheelFiles, "--wheel-files", /\.whl$/, ".whl files"),
+    data: many(options.files, "--files", isJvm ? FITS_IN_LIST : undefined, LISTABLE),
+    jar: many(options.jars, "--jars", FITS_IN_LIST, LISTABLE),
+    wheel: many(options.wheelFiles, "--wheel-files", /[/\\][^/\\,]*\.whl$/, ".whl files"),
     requirements: one(options.requirementsFile, "--requirements-file", /./, "one file"),
     init: one(options.initScript, "--init-script", /\.sh$/, "one .sh file"),
   };
@@ -101,6 +106,15 @@ function sparkOptionsOf(options: Partial<JobOptions>): JobRequest["sparkOptions"
   };
 }
 
+/** A JAR's properties travel as KEY=VALUE words of a command line, where a Python app's are in its manifest. */
+function checkFitsInCommand({ key, value }: Property): void {
+  const flaw = key.includes("=") ? "an equals sign in its name" : `${key}${value}`.includes("\0") && "a NUL character";
+  if (!flaw) return;
+  throw new SnowsubmitError("USAGE", `The property ${key} holds ${flaw}, which cannot reach a JAR app.`, {
+    hint: "Leave it out, or ship it in a file with --files.",
+  });
+}
+
 /** With no `app`, the request stands for a folder of modules, which can be checked but not run. */
 export function resolveRequest(given: Partial<JobOptions>, host: Host, warn: (message: string) => void): JobRequest {
   const language = given.app === undefined ? "python" : languageOf(given.app);
@@ -110,6 +124,7 @@ export function resolveRequest(given: Partial<JobOptions>, host: Host, warn: (me
     });
   }
   const { properties, ignored, defaults } = sparkProperties(given, host, warn);
+  if (language === "jvm") properties.forEach(checkFitsInCommand);
   const options = { ...given, pyFiles: given.pyFiles ?? defaults.pyFiles, files: given.files ?? defaults.files };
   for (const [key, flag] of Object.entries(ONLY_FOR[language === "jvm" ? "python" : "jvm"])) {
     if (options[key as keyof JobOptions] !== undefined) ignored.push(flag);
@@ -121,7 +136,7 @@ export function resolveRequest(given: Partial<JobOptions>, host: Host, warn: (me
   }
   if (options.rerun && !options.idempotencyKey) ignored.push("--rerun (which needs --idempotency-key)");
   const container = containerSettings(options, host.env);
-  const inputs = resolveAllInputs(options, host);
+  const inputs = resolveAllInputs(options, language === "jvm", host);
   const mustUsePypi = container.integrations.length > 0 || inputs.requirements[0]?.kind === "staged";
   const requirementsMode =
     oneOf(options.requirementsMode, ["bundle", "pypi"], "--requirements-mode") ?? (mustUsePypi ? "pypi" : "bundle");
@@ -138,7 +153,8 @@ export function resolveRequest(given: Partial<JobOptions>, host: Host, warn: (me
     stage: options.snowflakeStage,
     requirementsMode,
     pythonVersion:
-      matching(options.pythonVersion, /^3\.[1-9]\d$/, "--python-version", "3.10 or later, such as 3.11") ?? "3.11",
+      matching(options.pythonVersion, /^3\.[1-9]\d$/, "--python-version", "3.10 or later, such as 3.11") ??
+      IMAGE_PYTHON,
     scalaVersion: oneOf(options.scalaVersion, ["2.12", "2.13"], "--scala-version") ?? "2.12",
     sparkOptions: sparkOptionsOf(options),
     container,

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { APP_FOLDER, stagedFilePath } from "../../bundle/container.js";
+import { APP_FOLDER, nameForSpark, stagedFilePath } from "../../bundle/container.js";
 import { shellLine } from "../../config/shell.js";
 import type { Plan } from "../../job/plan.js";
 
@@ -13,7 +13,7 @@ function classPath({ request, bundle }: Plan): string {
     .map((entry) => {
       if (entry.startsWith("@")) return stagedFilePath(entry, request.stage);
       const name = posix.basename(entry.replaceAll("\\", "/"));
-      return shipped.find((path) => posix.basename(path) === name) ?? `${APP_FOLDER}/${name}`;
+      return shipped.find((path) => posix.basename(path) === nameForSpark(name)) ?? `${APP_FOLDER}/${name}`;
     });
   return [`${APP_FOLDER}/spark_lib/spark-connect-client-jvm_${request.scalaVersion}-3.5.3.jar`, ...entries].join(":");
 }
@@ -32,7 +32,8 @@ export function clientCommand(plan: Plan): string {
     ["exclude-packages", given["exclude-packages"]],
     ["repositories", given.repositories],
     ["py-files", !isJvm && container.telemetry ? `${APP_FOLDER}/sitecustomize.py` : undefined],
-    ["files", bundle.files.join(",")],
+    // A file whose name would stop spark-submit is beside the app all the same.
+    ["files", bundle.files.filter((path) => nameForSpark(path) === path).join(",")],
     ...Object.entries(conf).map(([key, value]): [string, string] => ["conf", `${key}=${value}`]),
     ["driver-java-options", given["driver-java-options"]],
     ["driver-library-path", given["driver-library-path"]],
