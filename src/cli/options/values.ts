@@ -1,5 +1,6 @@
 import { closest } from "../../config/suggest.js";
 import { SnowsubmitError } from "../../errors.js";
+import { pairsOf } from "../../job/values.js";
 import { IGNORED } from "./job-options.js";
 import { fieldOf } from "./option.js";
 import type { Words } from "./words.js";
@@ -8,7 +9,7 @@ function checkOperands({ command: { name, operands: usage }, operands }: Words):
   const expected = usage.split(" ").filter(Boolean);
   const missing = expected.filter((operand) => !operand.startsWith("["))[operands.length];
   const hint = `Usage: snowsubmit ${name} [options] ${usage}`.trim();
-  if (missing) throw new SnowsubmitError("USAGE", `${name} needs ${missing.replace("|", " or ")}.`, { hint });
+  if (missing) throw new SnowsubmitError("USAGE", `${name} needs ${missing.replaceAll("|", " or ")}.`, { hint });
   if (operands.length > expected.length && !usage.includes("...")) {
     throw new SnowsubmitError("USAGE", `${name} does not expect ${JSON.stringify(operands[expected.length])}.`, {
       hint,
@@ -37,8 +38,14 @@ export function valuesOf(words: Words, warn: (message: string) => void): Record<
     }
     const earlier = values[field];
     if (IGNORED.options.some((other) => other.name === name)) ignored.add(`--${name}`);
-    else if (arity === "pairs") values[field] = [...((earlier as string[]) ?? []), value];
-    else if (arity === "words") values[field] = earlier ? `${earlier},${value}` : value;
+    else if (option.negates) values[fieldOf({ name: option.negates })] = undefined;
+    // snowpark-submit takes an empty value for none, so scripts pass it variables that may be unset.
+    else if (option.vendor && value === "" && name !== "list-workloads-with-name") continue;
+    else if (arity === "pairs") {
+      values[field] = [...((earlier as string[]) ?? []), value];
+      // Checked here, as a word that is no pair has put the words after it out of step.
+      pairsOf(values[field] as string[], `--${name}`);
+    } else if (arity === "words") values[field] = earlier ? `${earlier},${value}` : value;
     else {
       if (option.paths === "many" && earlier !== undefined && earlier !== value) {
         warn(`--${name} is given twice, and only the last counts. Join the values with commas.`);
