@@ -1,0 +1,49 @@
+import { randomBytes } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { execa } from "execa";
+import { expect, test } from "vitest";
+import { zipOf } from "../bundle/wheels.js";
+import { AWKWARD_ARGUMENTS, AWKWARD_PROPERTIES } from "../support/awkward.js";
+import { PYTHON, userWithAccount } from "../support/cli.js";
+import { folderWith } from "../support/folders.js";
+import { CONNECT_CLIENT_JAR } from "./jar/connect-client.js";
+
+const SOURCE = fileURLToPath(new URL("jar/Echo.java", import.meta.url));
+
+// Spark reads a file's name as a URI, and those in its lists as patterns too.
+const [APP, LIBRARY, DATA] = ["it's #1 [é] 100%.jar", "lib [2] {a} #b.jar", "data[0]%20?.csv"];
+
+async function buildJar(resourceBytes: number) {
+  const classes = folderWith();
+  const where = "import importlib.util as u; print(u.find_spec('pyspark').submodule_search_locations[0])";
+  const classPath = [CONNECT_CLIENT_JAR, join((await execa(PYTHON, ["-c", where])).stdout, "jars", "*")];
+  await execa("javac", ["-proc:none", "-cp", classPath.join(delimiter), "-d", classes, SOURCE]);
+  return zipOf({ "Echo.class": readFileSync(join(classes, "Echo.class")), "model.bin": randomBytes(resourceBytes) });
+}
+
+test.each([
+  { travels: "in the run's zip", resourceBytes: 0, blobs: 0 },
+  { travels: "as a blob", resourceBytes: 2 << 20, blobs: 1 },
+])("a JAR that travels $travels runs to DONE with its arguments intact", async ({ resourceBytes, blobs }) => {
+  const me = await userWithAccount(
+    { [APP]: await buildJar(resourceBytes), [LIBRARY]: await zipOf({ "library.txt": "found" }), [DATA]: "rows" },
+    { python: PYTHON, sparkSubmit: "real", connectClientJar: CONNECT_CLIENT_JAR },
+  );
+  const properties = Object.entries(AWKWARD_PROPERTIES).map((pair) => pair.join("="));
+  const files = ["--jars", LIBRARY, "--files", DATA, "--class", "Echo", APP];
+  const result = await me.run(["run", "--conf", ...properties, ...files, DATA, ...AWKWARD_ARGUMENTS]);
+  expect([result.code, me.sf.job().state], result.all).toEqual([0, "DONE"]);
+
+  const printed = (label: string) =>
+    [...result.stdout.matchAll(new RegExp(`^${label} (.*)$`, "gm"))].map(([, text = ""]) =>
+      Buffer.from(text, "base64").toString(),
+    );
+  expect(printed("ARG")).toEqual([DATA, ...AWKWARD_ARGUMENTS]);
+  expect(printed("PROPERTY")).toEqual(expect.arrayContaining(properties.filter((pair) => pair.startsWith("spark."))));
+  expect(printed("LIBRARY")).toEqual(["true"]);
+  expect(printed("DATA")).toEqual(["rows"]);
+  expect(printed("SUM")).toEqual(["45"]);
+  expect(me.sf.stage().list("blobs/")).toHaveLength(blobs);
+});
