@@ -26,6 +26,11 @@ export function storedName(name: string): string {
   return name.startsWith('"') ? name.slice(1, -1).replaceAll('""', '"') : name.toUpperCase();
 }
 
+/** A stored name as it is written in SQL. */
+export function sqlName(stored: string): string {
+  return /^[A-Z_][A-Z\d_$]*$/.test(stored) ? stored : `"${stored.replaceAll('"', '""')}"`;
+}
+
 export function textOf(value: unknown): string | null {
   return value === null || value === undefined || value === "" ? null : String(value);
 }
