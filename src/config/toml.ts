@@ -57,6 +57,11 @@ const EXPLANATIONS: { reason?: RegExp; line?: RegExp; cause: string; hint: strin
     hint: 'Write key = "value".',
   },
   {
+    line: /^[^=]*=\s*\[(\s*("[^"]*"|'[^']*')\s*,)*\s*[^\s"'[\]{]/,
+    cause: "an entry of the list is not in quotes",
+    hint: 'Write ["a", "b"].',
+  },
+  {
     line: /^\s*[\w."'-]+\s*=\s*["']/,
     cause: "something follows the closing quote",
     hint: "Remove it. A value that holds a double quote goes in single quotes.",
