@@ -1,5 +1,6 @@
 export { check } from "./api/check.js";
 export type { Context, SnowsubmitEvent } from "./api/context.js";
+export { type Diagnosis, type DoctorOptions, doctor } from "./api/doctor/index.js";
 export { cancel, type ListOptions, type LogOptions, list, logs, status, type WatchOptions, watch } from "./api/jobs.js";
 export { type DryRun, dryRun, packageJob } from "./api/offline.js";
 export { type PruneOptions, prune } from "./api/prune.js";

@@ -1,8 +1,10 @@
 import { Command, Option } from "commander";
 import type { CommandSpec } from "./commands/command.js";
-import { COMMANDS, VENDOR_FORM } from "./commands/table.js";
+import { COMMANDS, optionsOf, VENDOR_FORM } from "./commands/table.js";
 import { VENDOR_OPERATIONS } from "./options/common-options.js";
+import { IGNORED } from "./options/job-options.js";
 import type { OptionGroup, OptionSpec } from "./options/option.js";
+import { wrapped } from "./render/text.js";
 
 /** Longer flags stand on a line of their own, so that descriptions have room on 80 columns. */
 const FLAG_COLUMNS = 28;
@@ -13,10 +15,10 @@ export function flagsOf({ name, short, value }: OptionSpec): string {
   return `${short ? `-${short}, ` : ""}--${name}${value ? ` ${value}` : ""}`;
 }
 
-function described(name: string, groups: readonly OptionGroup[], columns: number): Command {
+function described(name: string, groups: readonly OptionGroup[], columns: number, all = false): Command {
   const command = new Command(name).helpOption(false).helpCommand(false);
   for (const { title, options } of groups) {
-    for (const spec of options.filter(({ rare }) => !rare)) {
+    for (const spec of options.filter(({ rare, negates }) => !negates && (all || !rare))) {
       const option = new Option(`--${spec.name}`, spec.help).helpGroup(`${title}:`);
       command.addOption(Object.assign(option, { flags: flagsOf(spec) }));
     }
@@ -37,7 +39,23 @@ function examples(lines: readonly string[]): string {
   return `\nExamples:\n${lines.map((line) => `  snowsubmit ${line}\n`).join("")}`;
 }
 
-export function helpFor(spec: CommandSpec, columns: number): string {
+function pointer(spec: CommandSpec): string[] {
+  const hasMore = optionsOf(spec).some(({ rare, name }) => rare && name !== "version");
+  return hasMore ? [`Login and other rare options: snowsubmit ${spec.name} --help --verbose`] : [];
+}
+
+/** Options that need no line each. */
+function rareNotes(spec: CommandSpec): string[] {
+  const ignored = spec.groups.find(({ title }) => title === IGNORED.title)?.options.map(({ name }) => `--${name}`);
+  const opposite = optionsOf(spec).find(({ negates }) => negates === "local");
+  return [
+    ...(opposite ? [`Each switch has an opposite, such as --${opposite.name}, to undo the project file.`] : []),
+    ...(ignored ? [`${IGNORED.title}: ${ignored.join(", ")}`] : []),
+  ];
+}
+
+/** `all` adds the rare options. */
+export function helpFor(spec: CommandSpec, columns: number, all: boolean): string {
   if (spec === VENDOR_FORM) {
     const usage = "COMMAND [options]\n       snowsubmit [options] APP [ARGS...]    (snowpark-submit's form)";
     const program = described("snowsubmit", [VENDOR_OPERATIONS], columns).usage(usage).description(OVERVIEW);
@@ -49,8 +67,9 @@ export function helpFor(spec: CommandSpec, columns: number): string {
     const [head = "", options = "", commands = ""] = program.helpInformation().split(/\n(?=Only in|Commands:)/);
     return `${[head, commands, options].join("\n")}${examples(FIRST_STEPS)}\nOptions by command: snowsubmit COMMAND --help. Both forms take those of run.\n`;
   }
-  const command = described(`snowsubmit ${spec.name}`, spec.groups, columns).usage(`[options] ${spec.operands}`.trim());
-  const hasMore = spec.groups.some(({ options }) => options.some(({ rare, name }) => rare && name !== "version"));
-  const more = hasMore ? "\nRarer options, those for logging in among them, are in docs/options.md.\n" : "";
-  return `${command.description(spec.summary).helpInformation()}${examples(spec.examples)}${more}`;
+  const groups = spec.groups.filter(({ title }) => title !== IGNORED.title);
+  const command = described(`snowsubmit ${spec.name}`, groups, columns, all).description(spec.summary);
+  const text = command.usage(`[options] ${spec.operands}`.trim()).helpInformation();
+  const notes = (all ? rareNotes(spec) : pointer(spec)).map((note) => `\n${wrapped(note, columns)}\n`);
+  return `${text}${examples(spec.examples)}${notes.join("")}`;
 }

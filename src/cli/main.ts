@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
+import { env } from "node:process";
 import { packageFile } from "../config/package-files.js";
 import { asOurError } from "../errors.js";
-import { valuesOf } from "./options/values.js";
 import { sortWords } from "./options/words.js";
 import { abortOnSignals } from "./signals.js";
 import { Terminal } from "./terminal.js";
@@ -10,10 +10,9 @@ async function dispatch(argv: readonly string[], terminal: Terminal): Promise<nu
   const words = sortWords(argv.length > 0 ? argv : ["--help"]);
   const has = (name: string): boolean => words.given.some(({ option }) => option.name === name);
   terminal.json = has("json");
-  terminal.verbose = has("verbose");
   if (has("help")) {
     const { helpFor } = await import("./help.js");
-    terminal.out.write(helpFor(words.command, Math.min(100, terminal.out.columns)));
+    terminal.out.write(helpFor(words.command, Math.min(100, terminal.out.columns), has("verbose")));
     return argv.length > 0 ? 0 : 2;
   }
   if (has("version")) {
@@ -21,9 +20,20 @@ async function dispatch(argv: readonly string[], terminal: Terminal): Promise<nu
     terminal.result({ version }, `snowsubmit ${version}`);
     return 0;
   }
-  const options = valuesOf(words, (message) => terminal.say(message, "warning"));
+  if (words.command.name === "completion" && env.SNOWSUBMIT_COMPLETE) {
+    terminal.out.write(await (await import("./complete.js")).complete(env.SNOWSUBMIT_COMPLETE));
+    return 0;
+  }
+  const { addOrigin, withProjectFile } = await import("./options/project.js");
+  const { operands, options, origins } = await withProjectFile(words, (message) => terminal.say(message, "warning"));
+  terminal.json = options.json === true;
+  terminal.verbose = options.verbose === true;
   const action = await words.command.load();
-  return action({ operands: words.operands, options: options as never, terminal });
+  try {
+    return await action({ operands, options: options as never, terminal, origins });
+  } catch (thrown) {
+    throw addOrigin(asOurError(thrown), origins);
+  }
 }
 
 /** Runs one command line, and returns its exit code. */

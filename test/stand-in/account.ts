@@ -62,6 +62,8 @@ class Controls {
   timeZone = "America/Los_Angeles";
   eventTable: string | null = "SNOWFLAKE.TELEMETRY.EVENTS";
   eventLagMs = 0;
+  /** When set, grants are made to this role, and the session's role inherits them. */
+  grantsThroughRole: string | undefined;
   /** SQL promises no order among rows of one millisecond; this returns them last line first. */
   reverseEqualStamps = false;
   logTimestampArguments = true;

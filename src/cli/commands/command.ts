@@ -6,6 +6,8 @@ export interface Invocation<Options = Record<string, unknown>> {
   operands: string[];
   options: Options & { json?: boolean };
   terminal: Terminal;
+  /** For each flag whose value came from the project file, the place there. */
+  origins?: ReadonlyMap<string, string>;
 }
 
 /** Returns the exit code. Each command says what its options are; the table has checked their names and choices. */

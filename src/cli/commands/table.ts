@@ -1,4 +1,4 @@
-import { OUTPUT, TARGET, VENDOR_OPERATIONS } from "../options/common-options.js";
+import { OUTPUT, PROJECT, TARGET, VENDOR_OPERATIONS } from "../options/common-options.js";
 import { CODE, CONTAINER, IGNORE, IGNORED, JVM, RUNNING, TIMEOUT } from "../options/job-options.js";
 import type { OptionGroup, OptionSpec } from "../options/option.js";
 import type { CommandSpec } from "./command.js";
@@ -7,6 +7,17 @@ const own = (...options: OptionSpec[]): OptionGroup => ({ title: "Options", opti
 /** Accepted, so that a submit's options can be reused, and left out of the help. */
 const quietly = (...groups: OptionGroup[]): OptionGroup[] =>
   groups.map(({ title, options }) => ({ title, options: options.map((option) => ({ ...option, rare: true })) }));
+
+/** Every command that takes a target reads the project file, so each of its switches gets an opposite. */
+function readingProjectFile(command: CommandSpec): CommandSpec {
+  const options = optionsOf(command);
+  if (!options.some(({ name }) => name === "local")) return command;
+  const opposites = options
+    .filter(({ name, value }) => !value && name !== "help" && name !== "version")
+    .map(({ name }): OptionSpec => ({ name: `no-${name}`, negates: name, rare: true, help: `Turn --${name} off` }));
+  const project = { ...PROJECT, options: [...PROJECT.options, ...opposites] };
+  return { ...command, groups: command.groups.flatMap((group) => (group === OUTPUT ? [project, group] : [group])) };
+}
 
 const DETACH: OptionSpec = { name: "detach", help: "Return once the job is submitted" };
 const STOP_WAITING: OptionSpec = { ...TIMEOUT, help: "Stop waiting after this long; the job goes on" };
@@ -20,10 +31,10 @@ export const VENDOR_FORM: CommandSpec = {
   load: async () => (await import("./vendor-form.js")).vendorForm,
 };
 
-export const COMMANDS: readonly CommandSpec[] = [
+const PLAIN_COMMANDS: readonly CommandSpec[] = [
   {
     name: "run",
-    operands: "APP [ARGS...]",
+    operands: "APP|JOB [ARGS...]",
     summary: "Submit a job, stream its log and exit as it did",
     groups: [TARGET, CODE, JVM, CONTAINER, { ...RUNNING, options: [DETACH, ...RUNNING.options] }, OUTPUT, IGNORED],
     examples: [
@@ -82,7 +93,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   },
   {
     name: "check",
-    operands: "APP|FOLDER",
+    operands: "APP|FOLDER|JOB",
     summary: "Find what will fail on Snowpark Connect, offline",
     groups: [
       own(
@@ -92,17 +103,23 @@ export const COMMANDS: readonly CommandSpec[] = [
       ),
       CODE,
       OUTPUT,
-      ...quietly(TARGET, JVM, CONTAINER, IGNORED),
+      ...quietly(
+        TARGET,
+        JVM,
+        CONTAINER,
+        { ...RUNNING, options: [DETACH, ...RUNNING.options.filter((option) => option !== IGNORE)] },
+        IGNORED,
+      ),
     ],
     examples: ["check app.py --py-files src", "check . --format github"],
     load: async () => (await import("./check.js")).checkCommand,
   },
   {
     name: "package",
-    operands: "APP [ARGS...]",
+    operands: "APP|JOB [ARGS...]",
     summary: "Write what would be uploaded to a folder",
     groups: [
-      own({ name: "output", short: "o", value: "DIR", help: "The folder to write; required" }),
+      own({ name: "output", short: "o", value: "DIR", paths: "one", help: "The folder to write; required" }),
       CODE,
       JVM,
       OUTPUT,
@@ -142,7 +159,36 @@ export const COMMANDS: readonly CommandSpec[] = [
     examples: ["init demo", "init --github --airflow"],
     load: async () => (await import("./init.js")).initCommand,
   },
+  {
+    name: "doctor",
+    operands: "[JOB]",
+    summary: "Check the connection, the grants and the engine",
+    groups: [
+      own(
+        { name: "smoke", help: "Also run a tiny job that tries the image" },
+        { ...TIMEOUT, help: "Cancel that job after this long (default: 15m)" },
+      ),
+      TARGET,
+      OUTPUT,
+    ],
+    examples: ["doctor --snowflake-connection-name prod", "doctor --smoke", "doctor --local"],
+    load: async () => (await import("./doctor.js")).doctorCommand,
+  },
+  {
+    name: "completion",
+    operands: "bash|zsh|fish",
+    summary: "Print a script for tab completion",
+    groups: [OUTPUT],
+    examples: [
+      "completion bash >> ~/.bashrc",
+      "completion zsh >> ~/.zshrc",
+      "completion fish > ~/.config/fish/completions/snowsubmit.fish",
+    ],
+    load: async () => (await import("./completion.js")).completionCommand,
+  },
 ];
+
+export const COMMANDS: readonly CommandSpec[] = PLAIN_COMMANDS.map(readingProjectFile);
 
 export function optionsOf({ groups }: CommandSpec): OptionSpec[] {
   return groups.flatMap(({ options }) => options);

@@ -28,6 +28,12 @@ export const TARGET: OptionGroup = { title: "Where", options: [
 ] };
 
 // biome-ignore format: an option a line
+export const PROJECT: OptionGroup = { title: "Project file", options: [
+  { name: "project-file", value: "FILE", paths: "one", help: "Default: snowsubmit.toml, here or above" },
+  { name: "no-project-file", rare, help: "Read no project file" },
+] };
+
+// biome-ignore format: an option a line
 export const OUTPUT: OptionGroup = { title: "Output", options: [
   { name: "json", help: "Print the result as one line of JSON, last" },
   { name: "verbose", short: "v", vendor, help: "Also print each statement and retry" },

@@ -14,8 +14,10 @@ export interface OptionSpec {
   secret?: true;
   /** snowpark-submit has it too, so in that tool's form it may follow the app. */
   vendor?: true;
-  /** Left out of `--help`, which points to the reference for these. */
+  /** Left out of `--help`, unless `--verbose` is given too. */
   rare?: true;
+  /** The switch that it turns off, for when the project file has turned that on. */
+  negates?: string;
 }
 
 export interface OptionGroup {

@@ -2,13 +2,13 @@ import { stringify } from "yaml";
 import type { DryRun } from "../../api/offline.js";
 import { shellLine } from "../../config/shell.js";
 import { counted, formatBytes } from "../../config/units.js";
-import { columns, printable } from "./text.js";
+import { columns, indented, printable } from "./text.js";
 
 /** `--json` has them all. */
 const MAX_ROWS = 200;
 
 function section(title: string, body: string): string[] {
-  return body ? [`${title}\n${body.replace(/^(?=.)/gm, "  ")}`] : [];
+  return body ? [`${title}\n${indented(body, 2)}`] : [];
 }
 
 function rowsOf(rows: string[][]): string {

@@ -11,6 +11,8 @@ export class Output {
 
   constructor(readonly stream: NodeJS.WriteStream) {
     this.isTerminal = stream.isTTY === true && env.TERM !== "dumb";
+    // A terminal that nobody has sized, as under `docker run -t`, has no columns, and the spinner would never stop clearing.
+    if (this.isTerminal) stream.columns ||= 80;
     this.hasColour = this.isTerminal && !env.NO_COLOR;
     this.paint = new Chalk({ level: this.hasColour ? 1 : 0 });
     stream.on("error", () => {
@@ -20,6 +22,11 @@ export class Output {
 
   get columns(): number {
     return this.stream.columns || 80;
+  }
+
+  /** How wide text may be after a margin. Lines for a pipe or a file are never broken. */
+  room(margin: number): number {
+    return this.isTerminal ? Math.max(20, this.columns - margin) : Number.POSITIVE_INFINITY;
   }
 
   write(text: string): void {

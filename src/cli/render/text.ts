@@ -29,3 +29,16 @@ export function columns(
     )
     .join("\n");
 }
+
+export function indented(text: string, spaces: number): string {
+  return text.replace(/^(?=.)/gm, " ".repeat(spaces));
+}
+
+/** Breaks at spaces, but never inside a word, nor a line with SQL or a command, which is there to be copied. */
+export function wrapped(text: string, width: number): string {
+  if (!Number.isFinite(width)) return text;
+  const piece = new RegExp(`(\\S.{0,${width - 2}}\\S|\\S+)(?: +|$)`, "g");
+  const wrap = (line: string): string =>
+    line.length <= width || /;$|^snowsubmit |: +snowsubmit /.test(line) ? line : line.replace(piece, "$1\n").trimEnd();
+  return text.split("\n").map(wrap).join("\n");
+}

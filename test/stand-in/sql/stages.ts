@@ -17,7 +17,7 @@ function isVisible({ account }: Context, stage: Stage) {
   return stage.temporary || account.holds("STAGE READ") || account.holds("STAGE WRITE");
 }
 
-function findStage(context: Context, parts: string[]) {
+export function findStage(context: Context, parts: string[]) {
   const name = context.resolve(parts);
   const stage = existingStages(context).find(sameName(name));
   if (!stage || !isVisible(context, stage)) throw notFound("Stage", qualified(name));

@@ -1,6 +1,7 @@
 import type { Context } from "./context.js";
 import { Cursor } from "./cursor.js";
 import { executeJob } from "./execute-job.js";
+import { showGrantsOn } from "./grants.js";
 import { describePool, showPools } from "./pools.js";
 import { call, select } from "./select.js";
 import { describeService, dropService, showContainers, showServices } from "./services.js";
@@ -46,6 +47,7 @@ const HANDLERS: Record<string, Handler> = {
   "SHOW WAREHOUSES": showWarehouses,
   "SHOW DATABASES": showDatabases,
   "SHOW SCHEMAS": showSchemas,
+  "SHOW GRANTS ON": showGrantsOn,
   "SHOW PARAMETERS": showParameters,
 };
 

@@ -1,0 +1,135 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { sha256 } from "../../bundle/hash.js";
+import { DATA_BLOB_BYTES } from "../../bundle/python-layout.js";
+import { packageFile } from "../../config/package-files.js";
+import { type Health, type Verdict, verdict } from "../../job/health.js";
+import type { Duration, TargetOptions } from "../../job/options.js";
+import { IMAGE_PYTHON } from "../../job/request.js";
+import type { JobStatus } from "../../job/status.js";
+import type { Context, SnowsubmitEvent } from "../context.js";
+import type { Scope } from "../scope.js";
+import { run } from "../submit.js";
+
+export interface Image {
+  python: string;
+  platform: string;
+  /** Versions by name. */
+  packages: Record<string, string>;
+}
+
+/** What templates/smoke.py prints, a fact a line. A probe that raised gives its error instead. */
+interface Facts {
+  python?: Omit<Image, "packages">;
+  arguments?: unknown;
+  blob?: unknown;
+  spark?: unknown;
+}
+
+const MARK = "snowsubmit-smoke ";
+/** What a shell, SQL or YAML would each mangle. */
+const ARGUMENTS = [
+  "two words",
+  "",
+  `it's "quoted"`,
+  "$HOME `id` $$ {{ x }}",
+  "back\\slash",
+  "naïve ☃",
+  "--conf",
+  "a\nb",
+];
+/** Not 0 or 1, which a job could end with by accident. */
+const EXIT_CODE = 7;
+const LOG_LINES = 200;
+/** The sum of 0 to 9, which the job asks of Spark. */
+const SPARK_SUM = 45;
+
+function readLog(lines: readonly string[]): { facts: Facts; packages: Image["packages"]; numbered: string[] } {
+  const entries = lines.flatMap((line): [string, unknown][] => {
+    try {
+      return line.includes(MARK) ? [JSON.parse(line.slice(line.indexOf(MARK) + MARK.length))] : [];
+    } catch {
+      // A torn line counts as a lost one.
+      return [];
+    }
+  });
+  const all = (kind: string): unknown[] => entries.filter(([key]) => key === kind).map(([, value]) => value);
+  return {
+    facts: Object.fromEntries(entries),
+    packages: Object.fromEntries(all("package") as [string, string][]),
+    numbered: all("line").map(String),
+  };
+}
+
+function same(seen: unknown, expected: unknown, proven: string, fix?: string): Verdict {
+  if (seen === undefined) return verdict("unknown", "The job's log does not say.");
+  if (JSON.stringify(seen) === JSON.stringify(expected)) return verdict("ok", proven);
+  return verdict("broken", `Expected ${JSON.stringify(expected)}, got ${JSON.stringify(seen)}.`, fix);
+}
+
+function pythonVerdict({ python, platform }: Image, local: boolean): Verdict {
+  const version = python.split(".").slice(0, 2).join(".");
+  if (local || version === IMAGE_PYTHON) return verdict("ok", `${python} on ${platform}`);
+  const detail = `The image runs ${python}, and wheels are bundled for ${IMAGE_PYTHON} by default.`;
+  return verdict("warning", detail, `Give jobs with requirements --python-version ${version}.`);
+}
+
+function judge(
+  job: JobStatus,
+  lines: string[],
+  blobHash: string,
+  local: boolean,
+): { image: Image | null; verdicts: Record<string, Verdict> } {
+  const { facts, packages, numbered } = readLog(lines);
+  const image = facts.python ? { ...facts.python, packages } : null;
+  const readIt = `snowsubmit logs ${job.name}${local ? " --local" : ""}`;
+  const ending = `${job.name} ended as ${job.state}, with the exit code ${job.exitCode ?? "unknown"}.`;
+  const endedRight = job.state === "FAILED" && job.exitCode === EXIT_CODE;
+  if (!image && !endedRight) {
+    const neverRan = verdict("broken", `${ending} ${job.message ?? ""}`.trim(), job.hint ?? undefined, readIt);
+    return { image, verdicts: { "smoke job": neverRan } };
+  }
+  const isWhole = numbered.length === LOG_LINES && numbered.every((line, index) => line === String(index));
+  const verdicts: Record<string, Verdict> = {
+    "smoke job": verdict("ok", job.name),
+    python: image ? pythonVerdict(image, local) : verdict("unknown", "The job's log does not say."),
+    arguments: same(facts.arguments, ARGUMENTS, `${ARGUMENTS.length} awkward ones arrived exactly`),
+    blobs: same(facts.blob, blobHash, "a stored file arrived whole", "Give jobs --single-zip, which stores none."),
+    spark: same(facts.spark, SPARK_SUM, "a query gave the right answer", `${readIt} --container server`),
+    logs: isWhole
+      ? verdict("ok", `${LOG_LINES} lines arrived, in order`)
+      : verdict("broken", `${numbered.length} lines arrived, where ${LOG_LINES} in order were expected.`, readIt),
+    "exit code": endedRight
+      ? verdict("ok", `${EXIT_CODE} came back; the job fails on purpose`)
+      : verdict("broken", `The app exits with ${EXIT_CODE}, but ${ending}`, readIt),
+  };
+  return { image, verdicts };
+}
+
+/** Runs one tiny job, as any other is run, and compares what it saw with what it was sent. */
+export async function smokeTest(
+  options: TargetOptions & { timeout?: Duration },
+  context: Context,
+  scope: Scope,
+): Promise<{ image: Image | null; checks: Health[] }> {
+  const blob = Buffer.alloc(DATA_BLOB_BYTES, MARK);
+  const folder = scope.scratch().path;
+  const [blobPath, propertiesFile] = [join(folder, "smoke.bin"), join(folder, "none.conf")];
+  writeFileSync(blobPath, blob);
+  // The user's spark-defaults.conf could ship files, or break the query.
+  writeFileSync(propertiesFile, "");
+  const lines: string[] = [];
+  const onEvent = (event: SnowsubmitEvent): unknown =>
+    event.type === "log" ? lines.push(...event.lines) : context.onEvent?.(event);
+  const job = await run(
+    {
+      ...options,
+      ...{ app: packageFile("templates", "smoke.py"), args: ARGUMENTS, files: [blobPath], propertiesFile },
+      env: { SMOKE_EXIT_CODE: EXIT_CODE, SMOKE_LOG_LINES: LOG_LINES },
+      ...{ defaultName: "SNOWSUBMIT_SMOKE", check: "off", reupload: true, timeout: options.timeout ?? "15m" },
+    },
+    { ...context, onEvent },
+  );
+  const { image, verdicts } = judge(job, lines, sha256(blob), options.local === true);
+  return { image, checks: Object.entries(verdicts).map(([name, found]) => ({ name, ...found })) };
+}

@@ -1,0 +1,18 @@
+import { readFileSync } from "node:fs";
+import { packageFile } from "../../config/package-files.js";
+import { SnowsubmitError } from "../../errors.js";
+import type { Invocation } from "./command.js";
+
+export const SHELLS = ["bash", "zsh", "fish"];
+
+/** The script holds no option's name: it calls back at each Tab, and ../complete.ts answers. */
+export async function completionCommand({ operands: [shell = ""], terminal }: Invocation): Promise<number> {
+  if (!SHELLS.includes(shell)) {
+    throw new SnowsubmitError("USAGE", `There is no completion for ${JSON.stringify(shell)}.`, {
+      hint: `Choose one of ${SHELLS.join(", ")}.`,
+    });
+  }
+  const script = readFileSync(packageFile("templates", "completion", `snowsubmit.${shell}`), "utf8");
+  terminal.result({ script }, script.trimEnd());
+  return 0;
+}
