@@ -8,8 +8,8 @@ export type LogChunk = { type: "log"; lines: string[] } | { type: "gap" | "notic
 export interface LogFollower {
   /** What is new since the last read. `last` says that the job has ended, so no later read can make up for this one. */
   read(last: boolean, signal: AbortSignal): AsyncIterable<LogChunk>;
-  /** True when lines come so fast that a slow poll could miss some. */
-  readonly busy: boolean;
+  /** Set when lines come so fast that a longer pause could lose some. */
+  readonly longestPauseMs?: number;
 }
 
 export interface LogQuery {

@@ -50,8 +50,8 @@ export class Watcher {
       announced = `${status.state} ${message}`;
       if (this.follower && status.state !== "PENDING")
         await relay(this.follower.read(false, signal), { ...this.context, signal });
-      const pause = this.follower?.busy ? 0 : Math.min(MAX_POLL_MS, (clock.now() - began) * POLL_SHARE_OF_AGE);
-      await clock.sleep(Math.max(backend.minPollMs, pause), signal);
+      const pause = Math.max(backend.minPollMs, (clock.now() - began) * POLL_SHARE_OF_AGE);
+      await clock.sleep(Math.min(pause, MAX_POLL_MS, this.follower?.longestPauseMs ?? MAX_POLL_MS), signal);
     }
   }
 

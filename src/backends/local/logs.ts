@@ -18,7 +18,6 @@ async function openIfPresent(path: string): Promise<FileHandle | undefined> {
 
 /** Reads a growing log file, a bounded piece at a time. */
 export class FileFollower implements LogFollower {
-  readonly busy = false;
   private readonly decoder = new StringDecoder("utf8");
   private offset = 0;
   private unfinished = "";

@@ -11,12 +11,15 @@ import { storedLines } from "./stored.js";
 
 /** A log call that keeps failing must not keep us from the job's status. */
 const READ_MS = { midway: 20_000, last: 150_000 };
-/** With this much new text in one read, a slower poll could overflow the window. */
-const BUSY_CHARS = 10_000;
+/** Reads are paced to find about this much new text, a quarter of the window. */
+const CHARS_PER_READ = 25_000;
+const STAMP_CHARS = 32;
+const FIRST_INTERVAL_MS = 500;
 
 /** Follows a container's log through overlapping windows. */
 export class WindowFollower implements LogFollower {
-  busy = false;
+  longestPauseMs: number | undefined;
+  private lastReadAt: number | undefined;
   /** Unknown until Snowflake has accepted or refused the arguments that ask for stamps. */
   private stamped: boolean | undefined;
   private previous: string[] = [];
@@ -77,10 +80,18 @@ export class WindowFollower implements LogFollower {
     }
     this.inGap = gap;
     this.hadGap ||= gap;
-    this.busy = lines.length > 0 && (gap || lines.reduce((sum, line) => sum + line.length + 32, 0) > BUSY_CHARS);
+    this.pace(lines);
     this.delivered += lines.length;
     this.lastLine = lines.at(-1) ?? this.lastLine;
     if (lines.length > 0) yield { type: "log", lines };
+  }
+
+  private pace(lines: string[]): void {
+    const now = this.source.session.context.clock.now();
+    const chars = lines.reduce((sum, line) => sum + line.length + STAMP_CHARS, 0);
+    const interval = this.lastReadAt === undefined ? FIRST_INTERVAL_MS : now - this.lastReadAt;
+    this.longestPauseMs = chars > CHARS_PER_READ * 2 ? 0 : (interval * CHARS_PER_READ) / Math.max(1, chars);
+    this.lastReadAt = now;
   }
 
   /** The containers went before the last read. The stored log goes on from where we were, if that place is sure. */
