@@ -1,4 +1,4 @@
-import { copyFileSync, mkdirSync } from "node:fs";
+import { copyFileSync, mkdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Place } from "../backends/snowflake/place.js";
 import { previewJob } from "../backends/snowflake/preview.js";
@@ -78,9 +78,12 @@ export function packageJob(
   return withScope(context, async (scope) => {
     const output = resolveUserPath(options.output, scope.host);
     const upload = uploadOf(await planOffline({ check: "warn", ...options }, false, scope));
-    for (const { path, source } of upload) {
-      mkdirSync(dirname(join(output, path)), { recursive: true });
-      copyFileSync(source, join(output, path));
+    for (const { path, bytes, sha256, source } of upload) {
+      const target = join(output, path);
+      // As on a stage, a blob's path stands for its content.
+      if (path.includes(sha256) && statSync(target, { throwIfNoEntry: false })?.size === bytes) continue;
+      mkdirSync(dirname(target), { recursive: true });
+      copyFileSync(source, target);
     }
     return { output, files: upload.map(({ source: _, ...file }) => file) };
   });
