@@ -15,8 +15,13 @@ export interface Property {
 /** The format has no trailing comments. */
 const UNLESS_COMMENT = /^(?![ \t\f]*[#!]).*/s;
 const BAD_UNICODE_ESCAPE = /(?<!\\)(\\\\)*\\u(?![\da-fA-F]{4})/;
-const WINDOWS_PATH = /\b[A-Za-z]:\\\w/;
 const MEND_PATH = "In a Windows path, write / or \\\\ for each backslash.";
+/** Lines that Spark reads otherwise than their writer is likely to have meant. */
+const SURPRISES: [RegExp, string][] = [
+  [/\b[A-Za-z]:\\\w/, `loses its backslashes. ${MEND_PATH}`],
+  [/^[^=]*=(["'])[^"']*\1$/, "keeps the quotes around its value. Leave them out, unless they belong to it."],
+  [/(?! )\p{Zs}/u, "keeps a space that is not a plain one, as text copied from a web page can hold. Type it again."],
+];
 
 /**
  * The named file, else Spark's defaults file, else nothing. Each key appears once, with its last value.
@@ -31,8 +36,12 @@ export function loadProperties(
   if (file === undefined) return [];
   const text = readTextFile(file, "properties file", { warn, meaningful: UNLESS_COMMENT });
   const nodes = parse(text, file);
-  for (const { key, startingLineNumber } of nodes.filter((node) => WINDOWS_PATH.test(node.escapedValue))) {
-    warn?.(`As in Spark, ${key} on line ${startingLineNumber} of ${file} loses its backslashes. ${MEND_PATH}`);
+  for (const { key, escapedKey, escapedValue, startingLineNumber } of nodes) {
+    for (const [pattern, surprise] of SURPRISES) {
+      if (!pattern.test(`${escapedKey}=${escapedValue.replace(/[ \t]+$/, "")}`)) continue;
+      // After a no-break space, the value has become part of the key.
+      warn?.(`As in Spark, ${key.split(/\s/)[0]} on line ${startingLineNumber} of ${file} ${surprise}`);
+    }
   }
   const properties = nodes.map((node) => toProperty(node, file));
   return [...new Map(properties.map((property) => [property.key, property])).values()];

@@ -38,6 +38,16 @@ test("a Windows path loses its backslashes, with a warning", () => {
   expect(warnings).toEqual([expect.stringContaining("spark.a on line 1")]);
 });
 
+test.each([
+  ['spark.a = "x y" ', "keeps the quotes"],
+  ["spark.a =\u00A0hunter2", "not a plain one"],
+  ["spark.a\u00A0hunter2", "not a plain one"],
+])("%j is read as Spark reads it, with a warning", (line, cause) => {
+  const warnings: string[] = [];
+  load(`spark.b = "x" or 'y'\n${line}`, (message) => warnings.push(message));
+  expect(warnings).toEqual([expect.stringMatching(`^As in Spark, spark.a on line 2 of .*${cause}`)]);
+});
+
 test("a malformed escape names its line and not its value", () => {
   const error = errorFrom(() => load("# C:\\users\nspark.a=C:\\\\users\nspark.b=\\uhunter2"));
   expect(error.message).toMatch(/^Line 3 of the properties file/);
