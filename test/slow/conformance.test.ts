@@ -129,6 +129,14 @@ test("a Python job of either tool runs to DONE", async () => {
   }
 });
 
+test("both say the same when no job is listed", async () => {
+  const { both } = await withBothTools({});
+  for (const { code, lines } of await both(OPERATIONS.list)) {
+    expect(code).toBe(0);
+    expect(lines).toContain("No workloads found in compute pool SPARK_POOL with prefix 'NAME'");
+  }
+});
+
 describe.each([
   { submitter: "vendor", other: "ours" },
   { submitter: "ours", other: "vendor" },

@@ -106,7 +106,14 @@ async function kill(name: string, options: VendorOptions, terminal: Terminal): P
 
 async function listJobs(prefix: string, options: VendorOptions, terminal: Terminal): Promise<number> {
   const jobs = await (await jobsApi()).list({ ...options, prefix, wholePool: true }, terminal.context());
-  terminal.result(jobs, listLines(jobs, prefix, options.computePool ?? "of this connection"));
+  const [{ withScope }, { connectionFor }] = await Promise.all([
+    import("../../api/scope.js"),
+    import("../../api/target.js"),
+  ]);
+  const pool = options.local
+    ? undefined
+    : await withScope({}, async (scope) => connectionFor(options, scope).values.compute_pool);
+  terminal.result(jobs, listLines(jobs, prefix, pool ?? "local"));
   return 0;
 }
 
