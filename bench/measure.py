@@ -1,4 +1,4 @@
-"""Runs a command, and prints its wall time, end, peak memory and exit code as JSON. Node cannot see a child's memory."""
+"""Runs a command, and prints its wall time and peak memory as JSON. Node cannot see the memory of a child."""
 
 import json
 import os
