@@ -65,7 +65,7 @@ export function helpFor(spec: CommandSpec, columns: number, all: boolean): strin
         .usage(operands || " ")
         .description(summary);
     const [head = "", options = "", commands = ""] = program.helpInformation().split(/\n(?=Only in|Commands:)/);
-    return `${[head, commands, options].join("\n")}${examples(FIRST_STEPS)}\nOptions by command: snowsubmit COMMAND --help. Both forms take those of run.\n`;
+    return `${[head, commands, options].join("\n")}${examples(FIRST_STEPS)}\nOptions by command: snowsubmit COMMAND --help\nsnowpark-submit's form takes those of run, and reads no snowsubmit.toml.\n`;
   }
   const groups = spec.groups.filter(({ title }) => title !== IGNORED.title);
   const command = described(`snowsubmit ${spec.name}`, groups, columns, all).description(spec.summary);

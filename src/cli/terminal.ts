@@ -3,7 +3,7 @@ import type { Context, SnowsubmitEvent } from "../api/context.js";
 import type { SnowsubmitError } from "../errors.js";
 import { Output } from "./render/output.js";
 import { Progress } from "./render/progress.js";
-import { printable, withoutTerminalCommands } from "./render/text.js";
+import { hanging, withoutTerminalCommands } from "./render/text.js";
 
 const LABELS = { error: "red", warning: "yellow", hint: "cyan", debug: "dim" } as const;
 
@@ -39,7 +39,7 @@ export class Terminal {
 
   say(message: string, label?: keyof typeof LABELS): void {
     const prefix = label ? `${this.err.paint[LABELS[label]](`${label}:`)} ` : "";
-    const text = printable(message).replaceAll("\n", `\n${" ".repeat(label ? label.length + 2 : 0)}`);
+    const text = hanging(message, label ? label.length + 2 : 0, this.err);
     this.progress.around(() => this.err.write(`${prefix}${text}\n`));
   }
 
@@ -56,6 +56,8 @@ export class Terminal {
         if (event.lines.length === 0) return;
         const output = this.json ? this.err : this.out;
         const text = `${event.lines.join("\n")}\n`;
+        // A pipe often leads back to this terminal, and its lines would land on the spinner.
+        if (!output.isTerminal && this.err.isTerminal) this.progress.stop();
         this.progress.around(() => output.write(output.isTerminal ? withoutTerminalCommands(text) : text));
         return output.drained(this.signal);
       }

@@ -3,7 +3,7 @@ import { groupBy } from "../../bundle/disk-file.js";
 import { counted } from "../../config/units.js";
 import type { Health } from "../../job/health.js";
 import type { Output } from "./output.js";
-import { columns, indented, printable, wrapped } from "./text.js";
+import { columns, hanging, indented, printable, wrapped } from "./text.js";
 
 const STATES = {
   ok: { label: "ok", colour: "green" },
@@ -29,8 +29,8 @@ function checkText({ name, state, detail, fix }: Health, output: Output): string
   const { label, colour } = STATES[state];
   const margin = 2 + LABEL_COLUMNS + NAME_COLUMNS;
   const head = `  ${output.paint[colour](label.padEnd(LABEL_COLUMNS))}${name.padEnd(NAME_COLUMNS)}`;
-  const text = indented(wrapped(printable(detail), output.room(margin)), margin).trimStart();
-  const mending = fix.map((line) => output.paint.cyan(indented(wrapped(printable(line), output.room(6)), 6)));
+  const text = hanging(detail, margin, output);
+  const mending = fix.map((line) => `      ${output.paint.cyan(hanging(line, 6, output))}`);
   return [head + text, ...mending].join("\n");
 }
 

@@ -1,7 +1,7 @@
 import type { Ora } from "ora";
 import { formatBytes, formatDuration } from "../../config/units.js";
 import type { Output } from "./output.js";
-import { printable } from "./text.js";
+import { hanging, printable } from "./text.js";
 
 export interface Phase {
   message: string;
@@ -50,7 +50,8 @@ export class Progress {
 
   private text({ message, bytes = 0, totalBytes }: Phase): string {
     const amount = totalBytes ? ` ${formatBytes(bytes)} of ${formatBytes(totalBytes)}` : "";
-    return `${printable(message)}${amount} ${this.output.paint.dim(`(${formatDuration(Date.now() - this.since)})`)}`;
+    const elapsed = `(${formatDuration(Date.now() - this.since)})`;
+    return hanging(`${message}${amount} ${elapsed}`, 2, this.output).replace(/\([^(]*$/, this.output.paint.dim("$&"));
   }
 
   private async draw(): Promise<void> {

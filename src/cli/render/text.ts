@@ -1,3 +1,5 @@
+import type { Output } from "./output.js";
+
 /** For names and messages, whose control characters could forge lines or drive the terminal. */
 export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`);
@@ -34,11 +36,20 @@ export function indented(text: string, spaces: number): string {
   return text.replace(/^(?=.)/gm, " ".repeat(spaces));
 }
 
-/** Breaks at spaces, but never inside a word, nor a line with SQL or a command, which is there to be copied. */
+/** Breaks at spaces, but never inside a word, nor a command, which is there to be copied. */
 export function wrapped(text: string, width: number): string {
   if (!Number.isFinite(width)) return text;
   const piece = new RegExp(`(\\S.{0,${width - 2}}\\S|\\S+)(?: +|$)`, "g");
-  const wrap = (line: string): string =>
-    line.length <= width || /;$|^snowsubmit |: +snowsubmit /.test(line) ? line : line.replace(piece, "$1\n").trimEnd();
+  const wrap = (line: string): string => {
+    if (line.length <= width) return line;
+    const [, prose, toCopy = ""] = /^(.*?): +((?:snowsubmit|GRANT|ALTER) .*)$/.exec(line) ?? [];
+    if (prose !== undefined) return `${wrap(`${prose}:`)}\n${wrap(toCopy)}`;
+    return /^snowsubmit .*[^.]$/.test(line) ? line : line.replace(piece, "$1\n").trimEnd();
+  };
   return text.split("\n").map(wrap).join("\n");
+}
+
+/** Text that follows a label of `margin` columns, with its later lines beneath its first. */
+export function hanging(text: string, margin: number, output: Output): string {
+  return wrapped(printable(text), output.room(margin)).replaceAll("\n", `\n${" ".repeat(margin)}`);
 }
