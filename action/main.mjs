@@ -32,7 +32,7 @@ async function node(script, args, { cwd, env, stderr = 1 } = {}) {
 }
 
 async function runJob({ app, args, options, cwd, env }) {
-  if (!existsSync(ours("dist/cli.js"))) {
+  if (!existsSync(ours("dist/cli.cjs"))) {
     const { code } = await node("scripts/set-up.mjs", []);
     if (code !== 0 && !cancelledBy)
       return failure(125, "snowsubmit could not be built. It needs npm and its registry.");

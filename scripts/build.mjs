@@ -1,4 +1,4 @@
-// Builds dist/: the command line, the library, the local supervisor and the driver's thread.
+// Builds dist/: the command line, the library, the local supervisor and the threads of the driver and the parser.
 import { createHash } from "node:crypto";
 import { copyFileSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -10,6 +10,7 @@ import { licenceNotices } from "./licence-notices.mjs";
 
 const root = dirname(dirname(fileURLToPath(import.meta.url)));
 const dist = join(root, "dist");
+const { resolve } = createRequire(import.meta.url);
 const WASM_FILES = ["web-tree-sitter/web-tree-sitter.wasm", "tree-sitter-python/tree-sitter-python.wasm"];
 
 const shared = {
@@ -37,7 +38,11 @@ function forLoader({ path, text }) {
 const results = await Promise.all([
   build({
     ...shared,
-    entryPoints: { cli: "src/cli/main.ts", index: "src/index.ts", supervisor: "src/backends/local/supervisor.ts" },
+    entryPoints: {
+      index: "src/index.ts",
+      supervisor: "src/backends/local/supervisor.ts",
+      "parser-thread": "src/check/python/parser-thread.ts",
+    },
     format: "esm",
     splitting: true,
     chunkNames: "chunks/[name]-[hash]",
@@ -46,15 +51,17 @@ const results = await Promise.all([
       js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
     },
   }),
-  build({ ...commonJs, entryPoints: { driver: "src/backends/snowflake/driver/loader.ts" } }),
+  build({ ...commonJs, entryPoints: { cli: "src/cli/loader.ts", driver: "src/backends/snowflake/driver/loader.ts" } }),
   build({
     ...commonJs,
-    entryPoints: { "driver-bundle": "src/backends/snowflake/driver/thread.ts" },
-    // The loader runs it as a script, which has no import() and no module of its own.
+    entryPoints: { "cli-bundle": "src/cli/main.ts", "driver-bundle": "src/backends/snowflake/driver/thread.ts" },
+    // src/config/compiled-code.ts runs these as scripts, which have no import() and no module of their own.
     supported: { "dynamic-import": false },
+    // Its ES build declares a require of its own, which would capture what import() is turned into.
+    alias: { "web-tree-sitter": resolve("web-tree-sitter") },
     define: { "import.meta.url": "__moduleUrl" },
     banner: {
-      js: '(function(require,__filename,__dirname){const __moduleUrl=require("node:url").pathToFileURL(__filename).href;',
+      js: '(function(module,require,__filename,__dirname){const __moduleUrl=require("node:url").pathToFileURL(__filename).href;',
     },
     footer: { js: "})" },
     plugins: [lazyModules()],
@@ -69,7 +76,7 @@ for (const { path, contents } of results.flatMap((result) => result.outputFiles)
 }
 for (const file of WASM_FILES) {
   const target = join(dist, basename(file));
-  copyFileSync(createRequire(import.meta.url).resolve(file), `${target}.${process.pid}`);
+  copyFileSync(resolve(file), `${target}.${process.pid}`);
   renameSync(`${target}.${process.pid}`, target);
 }
 

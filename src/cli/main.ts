@@ -2,18 +2,20 @@ import { readFileSync } from "node:fs";
 import { env } from "node:process";
 import { packageFile } from "../config/package-files.js";
 import { asOurError } from "../errors.js";
-import { sortWords } from "./options/words.js";
+import { sortWords, type Words } from "./options/words.js";
 import { abortOnSignals } from "./signals.js";
 import { Terminal } from "./terminal.js";
 
-async function dispatch(argv: readonly string[], terminal: Terminal): Promise<number> {
-  const words = sortWords(argv.length > 0 ? argv : ["--help"]);
+/** Options that make a command run quite other code. */
+const TURNING_OPTIONS = /^(help|version|local|workload-status|wait-for-completion)$/;
+
+async function dispatch(words: Words, terminal: Terminal): Promise<number> {
   const has = (name: string): boolean => words.given.some(({ option }) => option.name === name);
   terminal.json = has("json");
   if (has("help")) {
     const { helpFor } = await import("./help.js");
     terminal.out.write(helpFor(words.command, Math.min(100, terminal.out.columns), has("verbose")));
-    return argv.length > 0 ? 0 : 2;
+    return 0;
   }
   if (has("version")) {
     const { version } = JSON.parse(readFileSync(packageFile("package.json"), "utf8"));
@@ -36,13 +38,21 @@ async function dispatch(argv: readonly string[], terminal: Terminal): Promise<nu
   }
 }
 
-/** Runs one command line, and returns its exit code. */
-export async function main(argv: readonly string[]): Promise<number> {
+/** Runs one command line, and returns its exit code. `onDone` is told what kind of work has run to its end. */
+export async function main(argv: readonly string[], onDone: (kind: string) => void): Promise<number> {
   const terminal = new Terminal(abortOnSignals());
   // Until the line is parsed, this decides how an error in it is reported.
   terminal.json = argv.includes("--json");
   try {
-    return await dispatch(argv, terminal);
+    const words = sortWords(argv.length > 0 ? argv : ["--help"]);
+    const code = await dispatch(words, terminal);
+    onDone(
+      [
+        words.command.name,
+        ...words.given.map(({ option }) => option.name).filter((name) => TURNING_OPTIONS.test(name)),
+      ].join(" "),
+    );
+    return argv.length > 0 ? code : 2;
   } catch (thrown) {
     const error = asOurError(thrown);
     terminal.fail(error);

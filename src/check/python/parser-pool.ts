@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { setFlagsFromString } from "node:v8";
-import { parentPort, Worker, workerData } from "node:worker_threads";
+import { Worker } from "node:worker_threads";
+import { packageFile } from "../../config/package-files.js";
 import type { Outline } from "./outline.js";
 import { loadParser } from "./parser.js";
 
@@ -11,16 +12,6 @@ const CHARACTERS_A_THREAD = 500_000;
 const CHARACTERS_WORTH_OPTIMISING = 300_000;
 const MAX_THREADS = 6;
 const BATCH_CHARACTERS = 100_000;
-const ROLE = "snowsubmit parser";
-
-// The threads run this same module, so that the build needs no entry point for them.
-if (workerData === ROLE) {
-  const loading = loadParser();
-  parentPort?.on("message", async (texts: string[]) => {
-    const parse = await loading;
-    parentPort?.postMessage(texts.map(parse));
-  });
-}
 
 /**
  * After a few lines V8 starts to optimise the parser's WebAssembly, which takes 100 ms, and the process cannot end
@@ -38,8 +29,7 @@ function withoutOptimiser<T>(action: () => T): T {
 /** Parses many texts, on several cores when that pays. The results are in the same order. */
 export async function parseAll(texts: string[], signal?: AbortSignal): Promise<Result[]> {
   const size = texts.reduce((sum, { length }) => sum + length, 0);
-  // A thread cannot load the TypeScript sources.
-  const cores = import.meta.url.endsWith(".ts") ? 1 : Math.min(availableParallelism(), MAX_THREADS);
+  const cores = Math.min(availableParallelism(), MAX_THREADS);
   const extra = Math.max(0, Math.min(cores - 1, texts.length - 1, Math.floor(size / CHARACTERS_A_THREAD)));
   const results: Result[] = new Array(texts.length);
   let next = 0;
@@ -54,7 +44,7 @@ export async function parseAll(texts: string[], signal?: AbortSignal): Promise<R
     }
   }
 
-  const threads = Array.from({ length: extra }, () => new Worker(new URL(import.meta.url), { workerData: ROLE }));
+  const threads = Array.from({ length: extra }, () => new Worker(packageFile("dist", "parser-thread.js")));
   const inThread = (thread: Worker) => {
     const waiting: ((results: Result[]) => void)[] = [];
     thread.on("message", (parsed) => waiting.shift()?.(parsed));

@@ -1,6 +1,5 @@
 import { EventEmitter } from "node:events";
 import { Worker } from "node:worker_threads";
-import { cacheFolder } from "../../../config/folders.js";
 import type { Host } from "../../../config/host.js";
 import { packageFile } from "../../../config/package-files.js";
 import type { Calls, Failure, Message, ThreadData } from "./protocol.js";
@@ -41,10 +40,11 @@ export class Driver extends EventEmitter<{ read: [path: string, bytes: number, s
   constructor(host: Host, debug: ((line: string) => void) | undefined) {
     super();
     this.setMaxListeners(0);
+    const env = { ...host.env, ...NO_TELEMETRY };
     this.worker = new Worker(packageFile("dist", "driver.cjs"), {
-      env: { ...host.env, ...NO_TELEMETRY },
+      env,
       execArgv: [],
-      workerData: { verbose: debug !== undefined, codeFolder: cacheFolder(host, "code") } satisfies ThreadData,
+      workerData: { verbose: debug !== undefined, host: { cwd: host.cwd, env } } satisfies ThreadData,
       stdout: true,
       stderr: true,
     });

@@ -1,11 +1,11 @@
 import type { ConnectionOptions } from "snowflake-sdk";
+import type { Host } from "../../../config/host.js";
 
 export type Row = Record<string, unknown>;
 
 export interface ThreadData {
   verbose: boolean;
-  /** Where compiled code is cached. */
-  codeFolder: string;
+  host: Host;
 }
 
 /** What the driver's thread can be asked to do. */
