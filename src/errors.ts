@@ -1,4 +1,4 @@
-const EXIT_CODES = {
+export const EXIT_CODES = {
   USAGE: 2,
   BAD_INPUT: 2,
   FILE_NOT_FOUND: 2,

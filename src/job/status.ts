@@ -1,3 +1,8 @@
+import { EXIT_CODES } from "../errors.js";
+
+/** The native state of a local job whose engine never started, so that its app did not run. */
+export const ENGINE_FAILED = "ENGINE_FAILED";
+
 export type JobState = "PENDING" | "RUNNING" | "DONE" | "FAILED" | "CANCELLED" | "UNKNOWN";
 
 /** A job as it stands. Times are ISO 8601 in UTC; what is not known is null. */
@@ -37,8 +42,9 @@ export function jobStatus(known: Pick<JobStatus, "name" | "backend" | "state"> &
 }
 
 /** What a command that waited for this job exits with: 0 only for a success that was seen. */
-export function exitCodeOf({ state, exitCode }: JobStatus): number {
+export function exitCodeOf({ state, exitCode, nativeState }: JobStatus): number {
   if (state === "DONE" && exitCode === 0) return 0;
+  if (nativeState === ENGINE_FAILED) return EXIT_CODES.ENGINE_FAILED;
   // A shell keeps one byte of an exit code, so 256 would read as success.
   return state === "FAILED" && exitCode !== null && exitCode > 0 && exitCode < 256 ? exitCode : 1;
 }

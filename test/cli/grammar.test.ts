@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { user } from "../support/cli.js";
 import { planner } from "./dry-run.js";
 
 test.each(["", "run "])("%s--conf takes several pairs, may be repeated, and never swallows the app", async (form) => {
@@ -82,4 +83,10 @@ test.each([
   ["--local --class Main app.jar", /--local runs Python apps only/],
 ])("%s is refused with its likely mend", async (line, expected) => {
   expect(await planner().refusal(line)).toMatch(expected);
+});
+
+test("--local after the app goes to the app, with a warning", async () => {
+  const { json, stderr } = await user({ "app.py": "" }).run("run --dry-run --json app.py --local");
+  expect(json.args).toEqual(["--local"]);
+  expect(stderr).toContain("warning: --local follows the app, so the app gets it.");
 });

@@ -61,7 +61,7 @@ test("a wrong password fails the job with Snowflake's reason", async () => {
   const { code, all } = await me.run("run --local --engine snowflake app.py");
   expect(all).toMatch(/The snowflake engine did not start\. Could not log in .*Incorrect username or password/);
   expect(all).not.toMatch(/hunter3|Traceback/);
-  expect(code).toBe(1);
+  expect(code).toBe(125);
 });
 
 test("a key pair logs in, as the stand-in verifies", async () => {

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { kill } from "node:process";
 import { setTimeout as delay } from "node:timers/promises";
 import { hasCode } from "../../errors.js";
-import { type JobStatus, jobStatus } from "../../job/status.js";
+import { ENGINE_FAILED, type JobStatus, jobStatus } from "../../job/status.js";
 import type { JobFolder, JobRecord } from "./store.js";
 
 const STALE_HEARTBEAT_MS = 60_000;
@@ -35,7 +35,9 @@ export async function statusIn(folder: JobFolder, name: string): Promise<JobStat
   const lost = first.endedAt === null && !(await isSupervised(folder, first));
   // The supervisor may have written the end and left between the two looks.
   const { state, exitCode, message, hint, createdAt, startedAt, endedAt } = (lost && folder.read()) || first;
-  const status = jobStatus({ name, backend: "local", state, exitCode, message, createdAt, startedAt, endedAt, hint });
+  const nativeState = state === "FAILED" && startedAt === null ? ENGINE_FAILED : state;
+  const times = { createdAt, startedAt, endedAt };
+  const status = jobStatus({ name, backend: "local", state, nativeState, exitCode, message, hint, ...times });
   if (!lost || endedAt !== null) return status;
   return jobStatus({
     name,

@@ -63,13 +63,21 @@ function chosenJob({ command, operands: [first] }: Words, file: ProjectFile | un
   });
 }
 
+const keepsJobOffSnowflake = (arg: string): boolean => arg === "--local" || arg === "--dry-run";
+
+/** The app may have such an option of its own, so it gets it. */
+function warnOfLateOption({ operands: [app, ...args], given }: Words, warn: Warn): void {
+  const late = args.find((arg) => keepsJobOffSnowflake(arg) && !given.some(({ option }) => arg === `--${option.name}`));
+  if (late) warn(`${late} follows the app, so the app gets it. If it is meant for snowsubmit, put it before ${app}.`);
+}
+
 /** A job's name reads like a command, so people put our options after it, where they are the app's. */
 function argumentsAfterJob({ command, operands: [job, ...args] }: Words, warn: Warn): string[] {
   if (command.name !== "run") return args;
   if (args[0] === "--") return args.slice(1);
   const ours = args.filter((arg) => optionsOf(command).some(({ name }) => arg.split("=")[0] === `--${name}`));
   const hint = `Put snowsubmit's options before ${job}. If it is the app's, put -- right after ${job}.`;
-  const costly = ours.find((arg) => arg === "--local" || arg === "--dry-run");
+  const costly = ours.find(keepsJobOffSnowflake);
   if (costly)
     throw new SnowsubmitError("USAGE", `${costly} follows the job's name, so the app would get it.`, { hint });
   if (ours[0]) warn(`${ours[0].split("=")[0]} follows the job's name, so the app gets it. ${hint}`);
@@ -111,6 +119,7 @@ export async function withProjectFile(words: Words, warn: Warn): Promise<Omit<In
   const file = await readChosenFile(words);
   const job = chosenJob(words, file);
   const values = valuesOf(words, warn);
+  if (job === undefined) warnOfLateOption(words, warn);
   if (!file) return { operands: words.operands, options: values };
 
   const { settingsOf } = await import("./project-values.js");
