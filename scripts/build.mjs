@@ -5,7 +5,7 @@ import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { lazyModules } from "./lazy-modules.mjs";
+import { cloudBundleSource, lazyModules } from "./lazy-modules.mjs";
 import { licenceNotices } from "./licence-notices.mjs";
 
 const root = dirname(dirname(fileURLToPath(import.meta.url)));
@@ -35,6 +35,22 @@ function forLoader({ path, text }) {
   return { path, contents: `${ascii}//${createHash("sha256").update(ascii).digest("hex").slice(0, 16)}` };
 }
 
+/** src/config/compiled-code.ts runs these as scripts, which have no import() and no module of their own. */
+async function buildForLoader(options) {
+  const result = await build({
+    ...commonJs,
+    supported: { "dynamic-import": false },
+    define: { "import.meta.url": "__moduleUrl" },
+    banner: {
+      js: '(function(module,require,__filename,__dirname){const __moduleUrl=require("node:url").pathToFileURL(__filename).href;',
+    },
+    footer: { js: "})" },
+    ...options,
+  });
+  return { ...result, outputFiles: result.outputFiles.map(forLoader) };
+}
+
+const cloudSdks = new Set();
 const results = await Promise.all([
   build({
     ...shared,
@@ -52,21 +68,20 @@ const results = await Promise.all([
     },
   }),
   build({ ...commonJs, entryPoints: { cli: "src/cli/loader.ts", driver: "src/backends/snowflake/driver/loader.ts" } }),
-  build({
-    ...commonJs,
+  buildForLoader({
     entryPoints: { "cli-bundle": "src/cli/main.ts", "driver-bundle": "src/backends/snowflake/driver/thread.ts" },
-    // src/config/compiled-code.ts runs these as scripts, which have no import() and no module of their own.
-    supported: { "dynamic-import": false },
     // Its ES build declares a require of its own, which would capture what import() is turned into.
     alias: { "web-tree-sitter": resolve("web-tree-sitter") },
-    define: { "import.meta.url": "__moduleUrl" },
-    banner: {
-      js: '(function(module,require,__filename,__dirname){const __moduleUrl=require("node:url").pathToFileURL(__filename).href;',
-    },
-    footer: { js: "})" },
-    plugins: [lazyModules()],
-  }).then((result) => ({ ...result, outputFiles: result.outputFiles.map(forLoader) })),
+    plugins: [lazyModules(cloudSdks)],
+  }),
 ]);
+results.push(
+  await buildForLoader({
+    stdin: { contents: cloudBundleSource(cloudSdks), resolveDir: dirname(resolve("snowflake-sdk")) },
+    outdir: undefined,
+    outfile: join(dist, "cloud-bundle.cjs"),
+  }),
+);
 
 // Renamed into place, so that a command that is running never reads half a file.
 for (const { path, contents } of results.flatMap((result) => result.outputFiles)) {

@@ -6,6 +6,7 @@ import type { Host } from "../config/host.js";
 import type { DiskFile } from "./disk-file.js";
 import { sha256, sha256OfFile } from "./hash.js";
 import { readRecord, writeRecord } from "./python/records.js";
+import { writeZip } from "./zip.js";
 
 /** File systems stamp changes as coarsely as this, so a younger file can change again and keep its stamp. */
 const STAMP_RESOLUTION_MS = 2500;
@@ -77,7 +78,6 @@ export class PackingCache {
   }
 
   private async makeZip(files: readonly DiskFile[]): Promise<Omit<Entry, "young">> {
-    const { writeZip } = await import("./zip.js");
     const partial = join(this.folder, `${randomUUID()}.partial`);
     try {
       await writeZip(files, createWriteStream(partial, { mode: 0o600, highWaterMark: 1 << 20 }), this.signal);

@@ -1,7 +1,6 @@
 import { createReadStream, readFileSync } from "node:fs";
 import type { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import { ZipArchive } from "archiver";
 import { byName } from "./disk-file.js";
 
 export type ZipEntry = { name: string; executable?: boolean; linkTo?: string } & (
@@ -18,6 +17,7 @@ const TINY_BYTES = 1024;
 
 /** Writes a zip whose bytes depend on the entries' names, contents and execute bits alone. */
 export async function writeZip(entries: readonly ZipEntry[], output: Writable, signal?: AbortSignal): Promise<void> {
+  const { ZipArchive } = await import("archiver");
   // The fastest level takes a third of the default's time for about a sixth more bytes.
   const archive = new ZipArchive({ zlib: { level: 1 } });
   const written = pipeline(archive, output, { signal });

@@ -2,8 +2,25 @@
 import { join } from "node:path";
 import { runBundle } from "../config/compiled-code.js";
 
-type Main = typeof import("./main.js");
+/** Words that make a command run quite other code. A wrong guess costs only time. */
+const TELLING_WORDS = [
+  "run",
+  "status",
+  "logs",
+  "check",
+  "package",
+  "--local",
+  "--help",
+  "--version",
+  "--workload-status",
+];
 
-const { exports, keep } = runBundle<Main>(join(__dirname, "cli-bundle.cjs"), { cwd: process.cwd(), env: process.env });
-
-export const main = (argv: readonly string[]): Promise<number> => exports.main(argv, keep);
+export async function main(argv: readonly string[]): Promise<number> {
+  const kind = TELLING_WORDS.filter((word) => argv.includes(word)).join("");
+  const host = { cwd: process.cwd(), env: process.env };
+  const { exports, keep } = runBundle<typeof import("./main.js")>(join(__dirname, "cli-bundle.cjs"), kind, host);
+  const code = await exports.main(argv);
+  // Bad input ends a command before most of its code has run.
+  if (code < 2) keep();
+  return code;
+}

@@ -6,9 +6,6 @@ import { sortWords, type Words } from "./options/words.js";
 import { abortOnSignals } from "./signals.js";
 import { Terminal } from "./terminal.js";
 
-/** Options that make a command run quite other code. */
-const TURNING_OPTIONS = /^(help|version|local|workload-status|wait-for-completion)$/;
-
 async function dispatch(words: Words, terminal: Terminal): Promise<number> {
   const has = (name: string): boolean => words.given.some(({ option }) => option.name === name);
   terminal.json = has("json");
@@ -38,20 +35,14 @@ async function dispatch(words: Words, terminal: Terminal): Promise<number> {
   }
 }
 
-/** Runs one command line, and returns its exit code. `onDone` is told what kind of work has run to its end. */
-export async function main(argv: readonly string[], onDone: (kind: string) => void): Promise<number> {
+/** Runs one command line, and returns its exit code. */
+export async function main(argv: readonly string[]): Promise<number> {
   const terminal = new Terminal(abortOnSignals());
   // Until the line is parsed, this decides how an error in it is reported.
   terminal.json = argv.includes("--json");
   try {
     const words = sortWords(argv.length > 0 ? argv : ["--help"]);
     const code = await dispatch(words, terminal);
-    onDone(
-      [
-        words.command.name,
-        ...words.given.map(({ option }) => option.name).filter((name) => TURNING_OPTIONS.test(name)),
-      ].join(" "),
-    );
     return argv.length > 0 ? code : 2;
   } catch (thrown) {
     const error = asOurError(thrown);

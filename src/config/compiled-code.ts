@@ -7,30 +7,24 @@ import { crc32 } from "node:zlib";
 import { cacheFolder } from "./folders.js";
 import type { Host } from "./host.js";
 
-const UNUSED_AFTER_MS = 86_400_000;
+const UNUSED_AFTER_MS = 7 * 86_400_000;
+/** Four are used. V8 copies code that does not start at a multiple of eight. */
+const CHECKSUM_BYTES = 8;
 
-interface Cache {
-  /** The kinds of work that the code has done. V8 caches only the functions that have run. */
-  kinds: string[];
-  code: Buffer;
-}
-
-/** A checksum, a line of JSON and the code. V8 does not check what it is given, and crashes on damage. */
-function readCache(path: string): Cache | undefined {
+/** The code follows a checksum. V8 does not check what it is given, and crashes on damage. */
+function readCache(path: string): Buffer | undefined {
   try {
     const file = readFileSync(path);
-    const body = file.subarray(4);
-    if (file.readUInt32LE() !== crc32(body)) return undefined;
-    const lineEnd = body.indexOf("\n");
-    return { kinds: JSON.parse(body.toString("utf8", 0, lineEnd)), code: body.subarray(lineEnd + 1) };
+    const code = file.subarray(CHECKSUM_BYTES);
+    return file.readUInt32LE() === crc32(code) ? code : undefined;
   } catch {
     return undefined;
   }
 }
 
-function writeCache(path: string, { kinds, code }: Cache): void {
-  const file = Buffer.concat([Buffer.alloc(4), Buffer.from(`${JSON.stringify(kinds)}\n`), code]);
-  file.writeUInt32LE(crc32(file.subarray(4)));
+function writeCache(path: string, code: Buffer): void {
+  const file = Buffer.concat([Buffer.alloc(CHECKSUM_BYTES), code]);
+  file.writeUInt32LE(crc32(code));
   const folder = dirname(path);
   const draft = `${path}.${Math.random().toString(36).slice(2)}`;
   try {
@@ -47,21 +41,20 @@ function writeCache(path: string, { kinds, code }: Cache): void {
 
 /**
  * Runs one of the build's bundles from cached compiled code, which spares parsing megabytes of source at every command.
- * Call `keep` after a kind of work has been done, so that its functions are cached too.
+ * V8 caches only the functions that have run, so each `kind` of work has its own cache: call `keep` once it is done.
  */
-export function runBundle<Exports>(filename: string, host: Host): { exports: Exports; keep(kind: string): void } {
+export function runBundle<Exports>(filename: string, kind: string, host: Host): { exports: Exports; keep(): void } {
   const source = readFileSync(filename, "latin1");
   // The build ends a bundle with its hash. V8 would accept cached code for any source of the same length.
-  const path = cacheFolder(host, "code", `${source.slice(-16)}-${version}-${arch}.bin`);
-  const cache = readCache(path);
-  const script = new Script(source, { filename, cachedData: cache?.code });
-  const kinds = cache && !script.cachedDataRejected ? cache.kinds : [];
+  const path = cacheFolder(host, "code", `${source.slice(-16)}-${kind}-${version}-${arch}.bin`);
+  const cachedData = readCache(path);
+  const script = new Script(source, { filename, cachedData });
   const module = { exports: {} };
   script.runInThisContext()(module, createRequire(filename), filename, dirname(filename));
   return {
     exports: module.exports as Exports,
-    keep(kind) {
-      if (!kinds.includes(kind)) writeCache(path, { kinds: [...kinds, kind], code: script.createCachedData() });
+    keep() {
+      if (!cachedData || script.cachedDataRejected) writeCache(path, script.createCachedData());
     },
   };
 }

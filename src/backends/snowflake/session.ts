@@ -37,6 +37,7 @@ export class Session {
   private current: Login | undefined;
   private logins = 0;
   private everLoggedIn = false;
+  private willUpload = false;
   private readonly closing = new AbortController();
   private readonly needsPerson: boolean;
 
@@ -47,8 +48,9 @@ export class Session {
     this.needsPerson = /BROWSER|AUTHORIZATION_CODE|MFA/.test(authenticatorOf(connection));
   }
 
-  /** Gets ready while other work goes on. Nobody is asked to approve a login that may not be needed. */
+  /** Gets ready for a submit while other work goes on. Nobody is asked to approve a login that may not be needed. */
   warmUp(): void {
+    this.willUpload = true;
     if (this.needsPerson) this.liveDriver();
     else this.login().catch(() => {});
   }
@@ -152,7 +154,11 @@ export class Session {
     this.closing.signal.throwIfAborted();
     const { host, emit, verbose } = this.context;
     if (!this.driver || this.driver.failure) {
-      this.driver = new Driver(host, verbose ? (message) => emit({ type: "debug", message }) : undefined);
+      this.driver = new Driver(
+        host,
+        this.willUpload,
+        verbose ? (message) => emit({ type: "debug", message }) : undefined,
+      );
     }
     return this.driver;
   }

@@ -106,3 +106,10 @@ test("prune with no stage finds nothing, and makes none", async () => {
   expect((await run("prune")).stdout).toBe("There is nothing to remove.");
   expect(sf.stages).toEqual([]);
 });
+
+test("a submit makes one request to storage, and logs out", async () => {
+  const { sf, run } = await caller();
+  expect((await run("run --detach app.py")).code).toBe(0);
+  expect(sf.requests.filter(({ kind }) => /upload|storage/.test(kind)).map(({ method }) => method)).toEqual(["PUT"]);
+  await vi.waitFor(() => expect(sf.openSessions.size).toBe(0));
+});

@@ -37,14 +37,14 @@ export class Driver extends EventEmitter<{ read: [path: string, bytes: number, s
   /** Set once the thread has ended. */
   failure: DriverError | undefined;
 
-  constructor(host: Host, debug: ((line: string) => void) | undefined) {
+  constructor(host: Host, willUpload: boolean, debug: ((line: string) => void) | undefined) {
     super();
     this.setMaxListeners(0);
     const env = { ...host.env, ...NO_TELEMETRY };
     this.worker = new Worker(packageFile("dist", "driver.cjs"), {
       env,
       execArgv: [],
-      workerData: { verbose: debug !== undefined, host: { cwd: host.cwd, env } } satisfies ThreadData,
+      workerData: { verbose: debug !== undefined, willUpload, host: { cwd: host.cwd, env } } satisfies ThreadData,
       stdout: true,
       stderr: true,
     });

@@ -5,6 +5,7 @@ export type Row = Record<string, unknown>;
 
 export interface ThreadData {
   verbose: boolean;
+  willUpload: boolean;
   host: Host;
 }
 

@@ -1,9 +1,11 @@
 // The one import of snowflake-sdk. It runs in a thread of its own, so that it loads while we package,
 // its console noise can be caught, and its sockets and timers end when we say.
+import "./storage-shortcuts.js";
 import { parentPort, workerData } from "node:worker_threads";
 import snowflake, { type Connection } from "snowflake-sdk";
 import driverHttp from "snowflake-sdk/dist/lib/http/axios_instance.js";
 import type { Call, Calls, Failure, Message, Row } from "./protocol.js";
+import { requestSent } from "./sent.js";
 import { watchUploads } from "./uploads.js";
 
 const BATCH_ROWS = 2000;
@@ -60,7 +62,12 @@ const calls: Calls = {
     });
     connections.set(login, connection);
   },
-  logOut: (login) => new Promise((resolve) => connections.get(login)?.destroy(() => resolve()) ?? undefined),
+  // Nothing depends on the reply.
+  logOut: (login) =>
+    new Promise((resolve) => {
+      requestSent(/^\/session\?delete=true/).then(resolve);
+      connections.get(login)?.destroy(() => resolve());
+    }),
   query: async (login, sql) => take(await execute(login, sql), Number.POSITIVE_INFINITY),
   async put(login, sql, path) {
     const [row] = await boundUpload(path, () => calls.query(login, sql));

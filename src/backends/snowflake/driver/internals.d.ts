@@ -1,0 +1,15 @@
+declare module "snowflake-sdk/dist/lib/http/axios_instance.js" {
+  const commonJsExports: { default: import("axios").AxiosInstance };
+  export default commonJsExports;
+}
+
+declare module "snowflake-sdk/dist/lib/file_transfer_agent/remote_storage_util.js" {
+  class RemoteStorageUtil {
+    constructor(config: unknown);
+    createClient: (stage: { locationType: string }, ...rest: unknown[]) => object;
+    uploadOneFile: unknown;
+    uploadOneFileWithRetry: unknown;
+  }
+  const commonJsExports: { RemoteStorageUtil: typeof RemoteStorageUtil };
+  export default commonJsExports;
+}
