@@ -27,7 +27,13 @@ const shared = {
   logLevel: "error",
 };
 
-const commonJs = { ...shared, format: "cjs", outExtension: { ".js": ".cjs" } };
+const MODULE_URL = 'const __moduleUrl=require("node:url").pathToFileURL(__filename).href;';
+const commonJs = {
+  ...shared,
+  format: "cjs",
+  outExtension: { ".js": ".cjs" },
+  define: { "import.meta.url": "__moduleUrl" },
+};
 
 /** ASCII alone, which is the quickest to read, and with its hash at the end. */
 function forLoader({ path, text }) {
@@ -40,10 +46,7 @@ async function buildForLoader(options) {
   const result = await build({
     ...commonJs,
     supported: { "dynamic-import": false },
-    define: { "import.meta.url": "__moduleUrl" },
-    banner: {
-      js: '(function(module,require,__filename,__dirname){const __moduleUrl=require("node:url").pathToFileURL(__filename).href;',
-    },
+    banner: { js: `(function(module,require,__filename,__dirname){${MODULE_URL}` },
     footer: { js: "})" },
     ...options,
   });
@@ -67,7 +70,11 @@ const results = await Promise.all([
       js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
     },
   }),
-  build({ ...commonJs, entryPoints: { cli: "src/cli/loader.ts", driver: "src/backends/snowflake/driver/loader.ts" } }),
+  build({
+    ...commonJs,
+    entryPoints: { cli: "src/cli/loader.ts", driver: "src/backends/snowflake/driver/loader.ts" },
+    banner: { js: MODULE_URL },
+  }),
   buildForLoader({
     entryPoints: { "cli-bundle": "src/cli/main.ts", "driver-bundle": "src/backends/snowflake/driver/thread.ts" },
     // Its ES build declares a require of its own, which would capture what import() is turned into.

@@ -38,7 +38,7 @@ export async function openSnowflake(
   requireLogin(connection);
   const place = new Place(connection, options.artifactStage);
   const { host, emit, clock, secrets } = scope;
-  const session = new Session(connection, { host, emit, clock, secrets, verbose: options.verbose === true });
+  const session = new Session(connection, { host, emit, clock, secrets });
   const { SnowflakeBackend } = await import("../backends/snowflake/backend.js");
   const backend = new SnowflakeBackend(session, place);
   scope.onClose(() => backend.close());

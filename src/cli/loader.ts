@@ -1,5 +1,6 @@
 // The entry point of the command line.
 import { join } from "node:path";
+import { startSpareThread } from "../backends/snowflake/driver/start.js";
 import { runBundle } from "../config/compiled-code.js";
 
 /** Words that make a command run quite other code. A wrong guess costs only time. */
@@ -15,9 +16,18 @@ const TELLING_WORDS = [
   "--workload-status",
 ];
 
+const OFFLINE = /^(check|package|init|completion|help|-h|--(help|version|local|dry-run))$/;
+const SUBMITS = /^run$|\.(py|jar)$/;
+
 export async function main(argv: readonly string[]): Promise<number> {
   const kind = TELLING_WORDS.filter((word) => argv.includes(word)).join("");
   const host = { cwd: process.cwd(), env: process.env };
+  if (argv.length > 0 && !argv.some((word) => OFFLINE.test(word))) {
+    startSpareThread(
+      host,
+      argv.some((word) => SUBMITS.test(word)),
+    );
+  }
   const { exports, keep } = runBundle<typeof import("./main.js")>(join(__dirname, "cli-bundle.cjs"), kind, host);
   const code = await exports.main(argv);
   // Bad input ends a command before most of its code has run.

@@ -26,7 +26,6 @@ export interface TargetOptions {
   warehouse?: string;
   computePool?: string;
   artifactStage?: string;
-  verbose?: boolean;
 }
 
 /** What a job is made of. Each field but `app` and `args` is the long option of the same name. */
@@ -75,6 +74,8 @@ export interface JobOptions extends TargetOptions {
   rerun?: boolean;
   check?: "off" | "warn" | "error";
   ignore?: List;
+  /** Passed on to the job's `spark-submit`. */
+  verbose?: boolean;
   /** Options that the caller accepted and dropped, to be named in the one notice about such things. */
   ignoredOptions?: readonly string[];
 }

@@ -22,7 +22,6 @@ export interface SessionContext {
   emit: Emit;
   clock: Clock;
   secrets: Secrets;
-  verbose: boolean;
 }
 
 interface Login {
@@ -152,13 +151,9 @@ export class Session {
 
   private liveDriver(): Driver {
     this.closing.signal.throwIfAborted();
-    const { host, emit, verbose } = this.context;
+    const { host, emit } = this.context;
     if (!this.driver || this.driver.failure) {
-      this.driver = new Driver(
-        host,
-        this.willUpload,
-        verbose ? (message) => emit({ type: "debug", message }) : undefined,
-      );
+      this.driver = new Driver(host, this.willUpload, (message) => emit({ type: "debug", message }));
     }
     return this.driver;
   }

@@ -1,15 +1,8 @@
 import { EventEmitter } from "node:events";
-import { Worker } from "node:worker_threads";
+import type { Worker } from "node:worker_threads";
 import type { Host } from "../../../config/host.js";
-import { packageFile } from "../../../config/package-files.js";
-import type { Calls, Failure, Message, ThreadData } from "./protocol.js";
-
-/** Without the first, importing the driver probes the cloud's metadata addresses. */
-const NO_TELEMETRY = {
-  SNOWFLAKE_DISABLE_PLATFORM_DETECTION: "true",
-  SNOWFLAKE_DISABLE_MINICORE: "true",
-  SF_TELEMETRY_DISABLE_CONNECTION_SHAPE: "true",
-};
+import type { Calls, Failure, Message } from "./protocol.js";
+import { driverThread } from "./start.js";
 
 export class DriverError extends Error {
   readonly kind: Failure["kind"];
@@ -37,21 +30,14 @@ export class Driver extends EventEmitter<{ read: [path: string, bytes: number, s
   /** Set once the thread has ended. */
   failure: DriverError | undefined;
 
-  constructor(host: Host, willUpload: boolean, debug: ((line: string) => void) | undefined) {
+  constructor(host: Host, willUpload: boolean, debug: (line: string) => void) {
     super();
     this.setMaxListeners(0);
-    const env = { ...host.env, ...NO_TELEMETRY };
-    this.worker = new Worker(packageFile("dist", "driver.cjs"), {
-      env,
-      execArgv: [],
-      workerData: { verbose: debug !== undefined, willUpload, host: { cwd: host.cwd, env } } satisfies ThreadData,
-      stdout: true,
-      stderr: true,
-    });
+    this.worker = driverThread(host, willUpload);
     for (const output of [this.worker.stdout, this.worker.stderr])
-      output.on("data", (text) => debug?.(String(text).trim()));
+      output.on("data", (text) => debug(String(text).trim()));
     this.worker.on("message", (message: Message) => {
-      if ("log" in message) return debug?.(message.log);
+      if ("log" in message) return debug(message.log);
       if ("path" in message) return this.emit("read", message.path, message.bytes, message.sending);
       const caller = this.waiting.get(message.id);
       this.waiting.delete(message.id);

@@ -4,7 +4,6 @@ import type { Host } from "../../../config/host.js";
 export type Row = Record<string, unknown>;
 
 export interface ThreadData {
-  verbose: boolean;
   willUpload: boolean;
   host: Host;
 }

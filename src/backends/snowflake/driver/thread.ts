@@ -1,7 +1,7 @@
 // The one import of snowflake-sdk. It runs in a thread of its own, so that it loads while we package,
 // its console noise can be caught, and its sockets and timers end when we say.
 import "./storage-shortcuts.js";
-import { parentPort, workerData } from "node:worker_threads";
+import { parentPort } from "node:worker_threads";
 import snowflake, { type Connection } from "snowflake-sdk";
 import driverHttp from "snowflake-sdk/dist/lib/http/axios_instance.js";
 import type { Call, Calls, Failure, Message, Row } from "./protocol.js";
@@ -11,7 +11,7 @@ import { watchUploads } from "./uploads.js";
 const BATCH_ROWS = 2000;
 
 const post = (message: Message): void => parentPort?.postMessage(message);
-const log = (line: string): void => (workerData.verbose ? post({ log: line }) : undefined);
+const log = (line: string): void => post({ log: line });
 const quiet = (): void => {};
 snowflake.configure({
   logLevel: "WARN",
