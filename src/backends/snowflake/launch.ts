@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { SnowsubmitError } from "../../errors.js";
 import { untilAborted, withDeadline } from "../../job/clock.js";
 import type { Plan } from "../../job/plan.js";
@@ -95,6 +96,8 @@ export class Launch {
 
   /** With none, the job would start and then fail at its first query. */
   private async warehouse(signal: AbortSignal): Promise<string> {
+    // Lets the upload, which takes longer, have the connection that is open already.
+    await nextTurn();
     const [row = {}] = await this.session.query(CURRENT_WAREHOUSE, signal);
     const current = textOf(Object.values(row)[0]);
     if (!current) throw unusable("warehouse", this.place);

@@ -19,7 +19,7 @@ function cloudSdk(name: string): unknown {
 
 /** The driver's HTTP client looks for fetch as it loads, and never uses it. The look alone makes Node load it, in 20 ms. */
 function withoutFetch<T>(action: () => T): T {
-  const hidden = ["fetch", "Request", "Response"].map(
+  const hidden = ["fetch", "Request", "Response", "Headers", "FormData"].map(
     (name) => [name, Object.getOwnPropertyDescriptor(globalThis, name)] as const,
   );
   for (const [name] of hidden) Reflect.deleteProperty(globalThis, name);
