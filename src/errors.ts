@@ -20,7 +20,7 @@ export const EXIT_CODES = {
 
 export type ErrorCode = keyof typeof EXIT_CODES;
 
-export interface ErrorDetails {
+interface ErrorDetails {
   /** How to mend it. */
   hint?: string;
   /** Set when a job of this name may exist. */

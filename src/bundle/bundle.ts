@@ -28,7 +28,7 @@ export interface Bundle {
   usesSharedFolder: boolean;
 }
 
-export interface BundleOptions {
+interface BundleOptions {
   language: "python" | "jvm";
   launch: Pick<Manifest, "args" | "conf" | "timeoutSeconds">;
   wheels: readonly Wheel[];

@@ -18,7 +18,7 @@ export interface Blob extends HashedFile {
 const COMPRESSED_ENDING = /\.(lz|lzma|lzo|xz|z|gz|bz2?|br|zst|(raw_)?deflate)$/i;
 
 /** Where an uploaded file turns up in the container. */
-export interface Placed {
+interface Placed {
   from: string;
   sha256?: string;
 }

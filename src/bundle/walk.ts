@@ -14,7 +14,7 @@ export interface LeftOut {
   unexpected: boolean;
 }
 
-export interface Walked {
+interface Walked {
   files: DiskFile[];
   leftOut: LeftOut[];
 }

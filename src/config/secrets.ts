@@ -12,7 +12,7 @@ const EMBEDDED_SECRETS = [
   /(?<=(?:passw(?:or)?d|pwd|secret|token|sig|api_?key)"?[=:] ?"?)[^\s&;,"]+/gi,
 ];
 
-export function looksSecret(name: string): boolean {
+function looksSecret(name: string): boolean {
   return SECRET_NAME.test(name) && !ABOUT_A_SECRET.test(name);
 }
 

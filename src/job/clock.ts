@@ -32,7 +32,7 @@ export function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<
   });
 }
 
-export interface Deadline {
+interface Deadline {
   clock: Clock;
   /** Undefined for none. */
   ms: number | undefined;

@@ -3,7 +3,7 @@ import { SnowsubmitError } from "../errors.js";
 import type { JobOptions } from "./options.js";
 import { badValue, listOf, matching, oneOf, pairsOf, plainName, wholeNumber } from "./values.js";
 
-export interface SecretVariable {
+interface SecretVariable {
   variable: string;
   secret: string;
   field: string;

@@ -22,7 +22,7 @@ export interface Plan {
   scratch: string;
 }
 
-export interface PlanContext {
+interface PlanContext {
   host: Host;
   emit: Emit;
   signal: AbortSignal;

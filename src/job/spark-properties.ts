@@ -8,7 +8,7 @@ const CLUSTER_KEYS = ["spark.master", "spark.remote", "spark.submit.deployMode"]
 /** As in Spark, these stand in for an option that is not given. */
 const OPTION_KEYS = { "spark.submit.pyFiles": "pyFiles", "spark.files": "files" } as const;
 
-export interface SparkProperties {
+interface SparkProperties {
   /** The winning setting of each key, with its place. */
   properties: Property[];
   ignored: string[];

@@ -13,7 +13,7 @@ export interface Started {
   attached: boolean;
 }
 
-export interface StartOptions extends Pick<WaitOptions, "cancels"> {
+interface StartOptions extends Pick<WaitOptions, "cancels"> {
   /** Names a job that the user has not named, in place of the app's name. */
   defaultBase: string | undefined;
 }

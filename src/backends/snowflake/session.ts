@@ -17,7 +17,7 @@ const SLOW_MS = 300_000;
 const LOG_OUT_MS = 700;
 const PATIENCE_MS = { wrongAddress: 1000, firstLogin: 60_000, outage: 15 * 60_000 };
 
-export interface SessionContext {
+interface SessionContext {
   host: Host;
   emit: Emit;
   clock: Clock;
@@ -154,6 +154,9 @@ export class Session {
     const { host, emit } = this.context;
     if (!this.driver || this.driver.failure) {
       this.driver = new Driver(host, this.willUpload, (message) => emit({ type: "debug", message }));
+      this.driver.on("loginPage", (address) =>
+        emit({ type: "warning", message: `Log in with your browser. If none opens, go to:\n${address}` }),
+      );
     }
     return this.driver;
   }

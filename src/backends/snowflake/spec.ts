@@ -7,7 +7,7 @@ import type { RunFolder } from "./stage/layout.js";
 
 const IMAGES = "/snowflake/images/snowflake_images/spark_connect_for_snowpark";
 
-export interface SpecFacts {
+interface SpecFacts {
   name: string;
   folder: RunFolder;
   warehouse: string;

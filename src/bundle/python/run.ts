@@ -8,7 +8,7 @@ export interface ToolContext {
   signal?: AbortSignal;
 }
 
-export interface ToolResult {
+interface ToolResult {
   ok: boolean;
   stdout: string;
   /** Both streams, with credentials hidden. The only part that may be shown. */

@@ -3,7 +3,7 @@ import { members, READS, TABLE_WRITES, WRITES } from "../flow/spark-api.js";
 import { argument, exactText, HOLE, isNone, literal, textOf, type Use, type Value } from "../flow/values.js";
 
 /** Something that was set on a reader or writer, and the call that set it. */
-export interface Stated {
+interface Stated {
   /** Absent when it is only known at run time. */
   text: string | undefined;
   use: Use;

@@ -26,7 +26,7 @@ import {
   withoutHistory,
 } from "./values.js";
 
-export const EXITS = /^(sys\.exit|os\._exit|builtins\.(exit|quit|SystemExit))$/;
+const EXITS = /^(sys\.exit|os\._exit|builtins\.(exit|quit|SystemExit))$/;
 
 const first = ({ args }: Arguments) => args[0] ?? UNKNOWN;
 const sameElements = (given: Arguments) => openList(elementOf(first(given)));

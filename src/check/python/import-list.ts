@@ -1,6 +1,6 @@
 import type { Node } from "./node.js";
 
-export interface ImportClause {
+interface ImportClause {
   /** Dotted; a relative one keeps its leading dots. */
   module: string;
   /** What `from module import` takes: a name, or "*". */

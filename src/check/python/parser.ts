@@ -6,7 +6,7 @@ import { type CursorExports, outliner } from "./copy-tree.js";
 import type { Outline } from "./outline.js";
 
 /** Gives the tree, or the reason why there is none. */
-export type Parse = (text: string) => Outline | string;
+type Parse = (text: string) => Outline | string;
 
 /** Error recovery can be quadratic on text that is not Python. */
 const MAX_PARSE_MS = 3000;

@@ -5,7 +5,7 @@ import type { Module } from "../job/modules.js";
 import type { Import } from "../python/import-list.js";
 import type { Report } from "./rule.js";
 
-export interface MissingImport extends Report {
+interface MissingImport extends Report {
   name: string;
   /** The job ships the package, and this module is not in it. */
   isInShippedPackage: boolean;

@@ -11,7 +11,7 @@ export interface Invocation<Options = Record<string, unknown>> {
 }
 
 /** Returns the exit code. Each command says what its options are; the table has checked their names and choices. */
-export type Action = (invocation: Invocation<never>) => Promise<number>;
+type Action = (invocation: Invocation<never>) => Promise<number>;
 
 export interface CommandSpec {
   /** Empty for snowpark-submit's form. */

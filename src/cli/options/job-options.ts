@@ -33,7 +33,7 @@ export const JVM: OptionGroup = { title: "JARs", options: [
   { name: "driver-class-path", value: "PATH", vendor, rare, help: "More class path for a JAR app, of files that it ships" },
 ] };
 
-export const WORKLOAD_NAME: OptionSpec = {
+const WORKLOAD_NAME: OptionSpec = {
   name: "snowflake-workload-name",
   value: "NAME",
   vendor,

@@ -3,7 +3,7 @@ import { formatBytes, formatDuration } from "../../config/units.js";
 import type { Output } from "./output.js";
 import { hanging, printable } from "./text.js";
 
-export interface Phase {
+interface Phase {
   message: string;
   bytes?: number;
   totalBytes?: number;

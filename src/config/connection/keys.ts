@@ -1,5 +1,5 @@
 /** A `password` is kept to the letter; a `token` is a secret that cannot begin or end with a space. */
-export type Kind = "text" | "password" | "token" | "path" | "url" | "port" | "seconds" | "boolean" | "list";
+type Kind = "text" | "password" | "token" | "path" | "url" | "port" | "seconds" | "boolean" | "list";
 
 interface KeySpec {
   kind: Kind;

@@ -4,7 +4,7 @@ const STAMP = /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(?:\.\d+)?Z(?: |$)/;
 /** Fewer matching characters than this could be chance. */
 const TELLING_OVERLAP_CHARS = 1000;
 
-export interface News {
+interface News {
   lines: string[];
   /** Lines may have been lost between the last window and this one. */
   gap: boolean;
