@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { notPermitted } from "./errors.js";
 import type { Job } from "./jobs/job.js";
+import type { Cloud } from "./stages/clouds.js";
 import type { Stage } from "./stages/stage.js";
 
 export const DEFAULTS = {
@@ -14,6 +15,8 @@ export const DEFAULTS = {
   compute_pool: "SPARK_POOL",
 };
 
+export const DEFAULT_EVENT_TABLE = "SNOWFLAKE.TELEMETRY.EVENTS";
+
 export type Grant =
   | "CREATE STAGE"
   | "CREATE SERVICE"
@@ -25,6 +28,7 @@ export type Grant =
   | "SERVICE OPERATE"
   | "SERVICE OWNERSHIP"
   | "EVENT TABLE SELECT"
+  | "EVENTS VIEWER"
   | "INTEGRATION USAGE"
   | "SECRET READ"
   | "WAREHOUSE USAGE";
@@ -59,8 +63,10 @@ class Controls {
   latencyMs = 0;
   /** Shared by all uploads, like one network link. */
   uploadBytesPerSecond = Number.POSITIVE_INFINITY;
+  /** Off S3, only the Node driver and stages with server-side encryption are served. */
+  cloud: Cloud = "S3";
   timeZone = "America/Los_Angeles";
-  eventTable: string | null = "SNOWFLAKE.TELEMETRY.EVENTS";
+  eventTable: string | null = DEFAULT_EVENT_TABLE;
   eventLagMs = 0;
   /** When set, grants are made to this role, and the session's role inherits them. */
   grantsThroughRole: string | undefined;

@@ -56,7 +56,7 @@ export async function startStandIn(options: StandInOptions = {}) {
   account.script = runner?.run;
 
   const network = new Network(account);
-  const storage = new Storage(folder);
+  const storage = new Storage(account);
   const sessions = new Sessions(account);
   const queries = new Queries(account, storage);
   const tls = { key: readFileSync(KEY_FILE), cert: readFileSync(certificate) };

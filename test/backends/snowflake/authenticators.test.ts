@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, type RequestListener } from "node:http";
 import { type AddressInfo, connect } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { type Env, user, userWithAccount } from "../../support/cli.js";
+import { type Env, printed, user, userWithAccount } from "../../support/cli.js";
 
 const newKeys = () =>
   generateKeyPairSync("rsa", {
@@ -81,6 +81,23 @@ test("logs in with the token that an OAuth client is issued", async () => {
   expect(await loginOf(me)).toMatchObject({ AUTHENTICATOR: "OAUTH", TOKEN: [...me.sf.credentials.oauthTokens][1] });
 });
 
+test("a browser login shows its address, and works where no browser can be opened", async () => {
+  const me = await account(
+    { authenticator: "oauth_authorization_code", oauth_client_id: "stand-in-client" },
+    { PATH: "" },
+  );
+  me.env.SNOWFLAKE_OAUTH_CLIENT_SECRET = me.sf.credentials.oauthClient.secret;
+  me.env.SNOWFLAKE_OAUTH_TOKEN_REQUEST_URL = me.sf.oauthTokenUrl;
+  const command = me.start("list");
+  const [, address = ""] = await printed(command, /(http\S+authorize\S+)\s/);
+  const asked = new URL(address).searchParams;
+  me.sf.credentials.authorizationCodes.add("granted");
+  await fetch(`${asked.get("redirect_uri")}?code=granted&state=${asked.get("state")}`);
+  const { exitCode, all } = await command;
+  expect(exitCode, all).toBe(0);
+  expect(me.sf.logins.map(({ data }) => data.TOKEN)).toEqual([[...me.sf.credentials.oauthTokens][1]]);
+});
+
 test("a key that is not the user's is refused once, with a hint", async () => {
   const me = await account({ private_key_raw: newKeys().privateKey });
   const { code, json } = await me.run("list --json");
@@ -142,9 +159,10 @@ describe("a proxy", () => {
   }
   const password = "stand-in-password";
 
-  test("in HTTPS_PROXY carries the login and the upload", async () => {
+  test.each(["S3", "AZURE", "GCS"] as const)("in HTTPS_PROXY carries the login and the upload to %s", async (cloud) => {
     const { address, tunnels } = await proxy();
     const me = await account({ password }, { HTTPS_PROXY: `http://me:p%40ss%25@${address}` }, true);
+    me.sf.controls.cloud = cloud;
     await loginOf(me, "run --detach --check off app.py");
     const ports = new Set(tunnels.map(({ port }) => port));
     expect([ports.has(me.sf.connection.port), ports.size]).toEqual([true, 2]);
@@ -154,7 +172,13 @@ describe("a proxy", () => {
   test("in the connection is used, unless NO_PROXY names the host", async () => {
     const { address, tunnels } = await proxy();
     const me = await account({ password, proxy_host: "127.0.0.1", proxy_port: address.split(":")[1] }, {}, true);
-    expect((await me.run("list", { env: { NO_PROXY: "example.com, 127.0.0.1" } })).code).toBe(0);
+    for (const cloud of ["S3", "AZURE", "GCS"] as const) {
+      me.sf.controls.cloud = cloud;
+      const { code, all } = await me.run("run --detach --check off app.py", {
+        env: { NO_PROXY: "example.com, 127.0.0.1" },
+      });
+      expect(code, all).toBe(0);
+    }
     expect(tunnels).toEqual([]);
     expect((await me.run("list")).code).toBe(0);
     expect(tunnels).toContainEqual({ port: me.sf.connection.port, login: "" });

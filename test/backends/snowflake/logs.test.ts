@@ -119,3 +119,26 @@ test("stored lines that may trail the job say so, and an unreadable table names 
   sf.withhold("EVENT TABLE SELECT");
   await expect(read({})).rejects.toMatchObject({ hint: "GRANT SELECT ON TABLE OPS.LOGS.EVENTS TO ROLE SUBMITTER;" });
 });
+
+test("the default event table is read through its view, which needs no right to delete from it", async () => {
+  const { sf, read } = await finishedJob();
+  Object.assign(sf.controls, { containersLingerMs: 0, spcsGetLogs: false });
+  sf.withhold("EVENT TABLE SELECT");
+  expect((await read({})).lines).toHaveLength(5000);
+  sf.withhold("EVENTS VIEWER");
+  await expect(read({})).rejects.toMatchObject({
+    hint: "GRANT APPLICATION ROLE SNOWFLAKE.EVENTS_VIEWER TO ROLE SUBMITTER;",
+  });
+});
+
+test("a pending job with no instance yet has no logs, and no warehouse is woken to look for them", async () => {
+  const { sf, context } = await caller();
+  sf.script(() => {});
+  const { name } = await submit(APP, context);
+  const message = "Unable to get container status for instance id: 0. Available instances: ";
+  sf.fault(({ sql }) => (sql?.includes("GET_SERVICE_LOGS") ? { type: "refuse", code: "399999", message } : undefined));
+  const chunks = [];
+  for await (const chunk of logs(name, {}, context)) chunks.push(chunk);
+  expect(chunks).toEqual([{ type: "notice", message: `${name} has not started, so it has no logs.` }]);
+  expect(sf.statements.filter(({ neededWarehouse }) => neededWarehouse)).toEqual([]);
+});

@@ -19,6 +19,8 @@ export class Credentials {
   readonly expiredOauthTokens = new Set<string>();
   readonly accessTokens = new Set<string>();
   readonly oidcTokens = new Set<string>();
+  /** What a person has granted in a browser. Each is good once. */
+  readonly authorizationCodes = new Set<string>();
   readonly oauthClient = { id: "stand-in-client", secret: "stand-in-client-secret" };
 
   /** Throws the refusal that Snowflake would send. */
@@ -51,13 +53,17 @@ export class Credentials {
     }
   }
 
-  /** The token endpoint of the client-credentials flow. The client may be named in the form or by Basic authorization. */
+  /** The OAuth token endpoint. The client may be named in the form or by Basic authorization. */
   issueToken(form: URLSearchParams, authorization = "") {
     const client = authorization.startsWith("Basic ")
       ? Buffer.from(authorization.slice("Basic ".length), "base64").toString()
       : `${form.get("client_id")}:${form.get("client_secret")}`;
     if (client !== `${this.oauthClient.id}:${this.oauthClient.secret}`) return json({ error: "invalid_client" }, 401);
-    if (form.get("grant_type") !== "client_credentials") return json({ error: "unsupported_grant_type" }, 400);
+    const granted =
+      form.get("grant_type") === "authorization_code"
+        ? this.authorizationCodes.delete(form.get("code") ?? "")
+        : form.get("grant_type") === "client_credentials";
+    if (!granted) return json({ error: "invalid_grant" }, 400);
     const token = randomUUID();
     this.oauthTokens.add(token);
     return json({ access_token: token, token_type: "Bearer", expires_in: 600 });

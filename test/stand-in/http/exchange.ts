@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from "node:http";
 import type { Readable } from "node:stream";
 import type { Refusal } from "../errors.js";
 
-/** `upload`, `download` and `storage` (HEAD, multipart bookkeeping) go to S3; the others to the account. */
+/** `upload`, `download` and `storage` (HEAD, multipart bookkeeping) go to storage; the others to the account. */
 export type RequestKind =
   | "login"
   | "renew"

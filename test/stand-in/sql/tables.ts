@@ -1,3 +1,4 @@
+import { DEFAULT_EVENT_TABLE } from "../account.js";
 import { compilationError, notFound } from "../errors.js";
 import type { Job } from "../jobs/job.js";
 import { exportedLines } from "../jobs/logs.js";
@@ -127,7 +128,10 @@ export function readTable(context: Context, parts: string[]): Table {
     const rows = account.jobs.map((job) => ({ ID: job.id, NAME: job.name, CREATED_ON: instant(job.createdAt) }));
     return table("ID NAME CREATED_ON", rows);
   }
-  if (name !== account.controls.eventTable || !account.holds("EVENT TABLE SELECT")) throw notFound("Object", name);
+  const isView = name === `${DEFAULT_EVENT_TABLE}_VIEW`;
+  const readable = account.holds("EVENT TABLE SELECT") || (isView && account.holds("EVENTS VIEWER"));
+  if ((isView ? DEFAULT_EVENT_TABLE : name) !== account.controls.eventTable || !readable)
+    throw notFound("Object", name);
   context.useWarehouse();
   const rows = account.jobs.flatMap((job) => events(context, job));
   return table("TIMESTAMP RESOURCE_ATTRIBUTES RECORD_TYPE RECORD_ATTRIBUTES VALUE", rows);

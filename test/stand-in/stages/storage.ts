@@ -6,9 +6,11 @@ import { join } from "node:path";
 import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
+import type { Account } from "../account.js";
 import type { Call, Reply, Route } from "../http/exchange.js";
 import type { Transfer } from "../sql/stage-files.js";
 import { decodeAwsChunked } from "./aws-chunked.js";
+import { CLOUDS } from "./clouds.js";
 import { decrypter, envelope } from "./encryption.js";
 import type { Stage, StageLocation } from "./stage.js";
 
@@ -24,8 +26,8 @@ const xml = (status: number, body: string): Reply => ({
   headers: { "content-type": "application/xml" },
   body: `<?xml version="1.0" encoding="UTF-8"?>${body}`,
 });
-const failure = (status: number, code: string) =>
-  xml(status, `<Error><Code>${code}</Code><Message>${code}</Message></Error>`);
+const failure = (status: number, code: string, message = code) =>
+  xml(status, `<Error><Code>${code}</Code><Message>${message}</Message></Error>`);
 const stored = (etag: string): Reply => ({ status: 200, headers: { etag: `"${etag}"` } });
 
 async function* slice(source: AsyncIterable<Buffer>, start: number, end: number) {
@@ -37,13 +39,18 @@ async function* slice(source: AsyncIterable<Buffer>, start: number, end: number)
   }
 }
 
-/** The S3 service behind the stages. It checks a request's token, not its signature. */
+async function* joined(files: string[]) {
+  for (const file of files) yield* createReadStream(file, { highWaterMark: 2 ** 20 });
+}
+
+/** The storage service behind the stages. It checks a request's token, not its signature. */
 export class Storage {
   port = 0;
   private readonly tokens = new Map<string, { transfer: Transfer; expired: boolean }>();
   private readonly multiparts = new Map<string, Multipart>();
+  private readonly blocks = new Map<string, string>();
 
-  constructor(private readonly folder: string) {}
+  constructor(private readonly account: Account) {}
 
   expireCredentials() {
     for (const token of this.tokens.values()) token.expired = true;
@@ -58,18 +65,19 @@ export class Storage {
     // The Python connector always calls BUCKET.ENDPOINT, so for it the two together spell the loopback address.
     const [bucket, host] = client === "JavaScript" ? ["sfc-stand-in", "127.0.0.1"] : ["127", "0.0.1"];
     const key = masterKey && { queryStageMasterKey: masterKey.toString("base64"), queryId, smkId: 1 };
-    const material = instructions.command === "UPLOAD" ? key : key && instructions.src_locations.map(() => key);
+    const material = instructions.command === "UPLOAD" ? key : instructions.src_locations.map(() => key ?? null);
+    const { cloud } = this.account.controls;
     return {
       ...instructions,
       encryptionMaterial: material ?? null,
+      ...(instructions.command === "DOWNLOAD" && { presignedUrls: instructions.src_locations.map(() => null) }),
       stageInfo: {
-        locationType: "S3",
+        locationType: cloud,
         location: `${bucket}/stages/${id}/${location.path}`,
         path: `stages/${id}/${location.path}`,
         region: "us-west-2",
-        endPoint: `${host}:${this.port}`,
         isClientSideEncrypted: Boolean(masterKey),
-        creds: { AWS_KEY_ID: "STANDIN", AWS_SECRET_KEY: "stand-in", AWS_TOKEN: token },
+        ...CLOUDS[cloud].access(`${host}:${this.port}`, token),
       },
     };
   }
@@ -82,8 +90,9 @@ export class Storage {
 
   private async answer(call: Call) {
     const [, id, path] = /\/stages\/([\w-]+)\/(.+)/s.exec(decodeURIComponent(call.url.pathname)) ?? [];
-    const token = this.tokens.get(String(call.headers["x-amz-security-token"]));
-    if (token?.expired) return failure(400, "ExpiredToken");
+    const { tokenOf, expired } = CLOUDS[this.account.controls.cloud];
+    const token = this.tokens.get(String(tokenOf(call)));
+    if (token?.expired) return failure(expired[0], expired[1], expired[2]);
     if (!token || !path || path.split("/").includes("..")) return failure(403, "AccessDenied");
     const { location, instructions } = token.transfer;
     const reading = call.method === "GET" || call.method === "HEAD";
@@ -94,6 +103,7 @@ export class Storage {
     if (call.url.searchParams.has("uploads") || call.url.searchParams.has("uploadId"))
       return this.multipart(call, target);
     if (call.method !== "PUT") return failure(405, "MethodNotAllowed");
+    if (call.url.searchParams.has("comp")) return this.block(call, target);
     const { file, md5 } = await this.save(this.content(call), target.stage, call.headers);
     target.stage.adopt(file, path, { etag: md5, digest: call.headers[DIGEST_HEADER]?.toString() });
     return stored(md5);
@@ -146,14 +156,26 @@ export class Storage {
     const numbers = [...(await buffer(call.body)).toString().matchAll(/<PartNumber>(\d+)</g)];
     const parts = numbers.flatMap(([, number]) => upload.parts.get(Number(number)) ?? []);
     if (parts.length === 0 || parts.length < numbers.length) return failure(400, "InvalidPart");
-    async function* joined() {
-      for (const { file } of parts) yield* createReadStream(file, { highWaterMark: 2 ** 20 });
-    }
-    const file = await this.write(joined(), stage, upload.headers);
+    const file = await this.write(joined(parts.map((part) => part.file)), stage, upload.headers);
     const hashes = Buffer.from(parts.map(({ md5 }) => md5).join(""), "hex");
     const etag = `${createHash("md5").update(hashes).digest("hex")}-${parts.length}`;
     stage.adopt(file, path, { etag, digest: upload.headers[DIGEST_HEADER]?.toString() });
     return xml(200, `<CompleteMultipartUploadResult><ETag>"${etag}"</ETag></CompleteMultipartUploadResult>`);
+  }
+
+  /** Azure takes a file as blocks, and then as the list that joins them. */
+  private async block({ url, body }: Call, { stage, path }: StageLocation): Promise<Reply> {
+    const id = url.searchParams.get("blockid");
+    if (id) {
+      this.blocks.set(id, await this.write(body));
+      return { status: 201 };
+    }
+    const ids = [...(await buffer(body)).toString().matchAll(/<Latest>([^<]+)</g)];
+    const files = ids.flatMap(([, listed = ""]) => this.blocks.get(listed) ?? []);
+    if (files.length < ids.length) return failure(400, "InvalidBlockList");
+    const { file, md5 } = await this.save(joined(files));
+    stage.adopt(file, path, { etag: md5 });
+    return { ...stored(md5), status: 201 };
   }
 
   private content({ headers, body }: Call) {
@@ -174,7 +196,7 @@ export class Storage {
 
   /** Streams to a file outside every stage, decrypting if `stage` encrypts. */
   private async write(content: AsyncIterable<Buffer>, stage?: Stage, headers: IncomingHttpHeaders = {}) {
-    const file = join(this.folder, `upload-${randomUUID()}`);
+    const file = join(this.account.folder, `upload-${randomUUID()}`);
     const output = createWriteStream(file, { highWaterMark: 2 ** 20 });
     try {
       await (stage?.masterKey

@@ -23,7 +23,10 @@ export function isRefusal(error: unknown, ...codes: string[]): error is DriverEr
 }
 
 /** This side of the driver's thread. */
-export class Driver extends EventEmitter<{ read: [path: string, bytes: number, sending: boolean] }> {
+export class Driver extends EventEmitter<{
+  read: [path: string, bytes: number, sending: boolean];
+  loginPage: [address: string];
+}> {
   private readonly worker: Worker;
   private readonly waiting = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();
   private calls = 0;
@@ -38,6 +41,7 @@ export class Driver extends EventEmitter<{ read: [path: string, bytes: number, s
       output.on("data", (text) => debug(String(text).trim()));
     this.worker.on("message", (message: Message) => {
       if ("log" in message) return debug(message.log);
+      if ("loginPage" in message) return this.emit("loginPage", message.loginPage);
       if ("path" in message) return this.emit("read", message.path, message.bytes, message.sending);
       const caller = this.waiting.get(message.id);
       this.waiting.delete(message.id);

@@ -1,3 +1,14 @@
+declare module "axios/dist/node/axios.cjs" {
+  /** The copy that the driver requires. */
+  const axios: import("axios").AxiosStatic;
+  export default axios;
+}
+
+declare module "snowflake-sdk/dist/lib/proxy_util.js" {
+  const commonJsExports: { getAzureProxy: (proxy: { user?: string }) => object };
+  export default commonJsExports;
+}
+
 declare module "snowflake-sdk/dist/lib/http/axios_instance.js" {
   const commonJsExports: { default: import("axios").AxiosInstance };
   export default commonJsExports;

@@ -40,5 +40,7 @@ export type Message =
   | { id: number; value: unknown }
   | { id: number; failure: Failure }
   | { log: string }
+  /** A person must log in at this address. */
+  | { loginPage: string }
   /** A file has been read this far: for sending, or else for hashing or encrypting. */
   | { path: string; bytes: number; sending: boolean };

@@ -1,9 +1,11 @@
 // The one import of snowflake-sdk. It runs in a thread of its own, so that it loads while we package,
 // its console noise can be caught, and its sockets and timers end when we say.
 import "./storage-shortcuts.js";
+import "./storage-repairs.js";
 import { parentPort } from "node:worker_threads";
 import snowflake, { type Connection } from "snowflake-sdk";
 import driverHttp from "snowflake-sdk/dist/lib/http/axios_instance.js";
+import { browserOpener } from "./browser.js";
 import type { Call, Calls, Failure, Message, Row } from "./protocol.js";
 import { requestSent } from "./sent.js";
 import { watchUploads } from "./uploads.js";
@@ -56,7 +58,7 @@ async function take(cursor: AsyncIterator<Row> | undefined, most: number): Promi
 
 const calls: Calls = {
   async logIn(login, options) {
-    const connection = snowflake.createConnection(options);
+    const connection = snowflake.createConnection({ ...options, openExternalBrowserCallback: browserOpener(post) });
     await new Promise((resolve, reject) => {
       connection.connectAsync((error) => (error ? reject(error) : resolve(undefined))).catch(reject);
     });

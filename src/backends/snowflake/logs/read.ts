@@ -36,8 +36,8 @@ export async function* readLogs(
   const window = await readWindow(source, undefined, signal).catch((error) => {
     throw explain(error, "read the logs", source.place);
   });
-  if (window === "not started")
-    return yield { type: "notice", message: `${source.name} has not started, so it has no logs.` };
+  const notStarted: LogChunk = { type: "notice", message: `${source.name} has not started, so it has no logs.` };
+  if (window === "not started") return yield notStarted;
   const last = (lines: string[]): string[] =>
     tail === undefined ? lines : lines.slice(Math.max(0, lines.length - tail));
   const live = window === "gone" ? undefined : window;
@@ -53,6 +53,7 @@ export async function* readLogs(
     }
   }
   const job = await status();
+  if (!live && job.state === "PENDING") return yield notStarted;
   let kept: string[] = [];
   let count = 0;
   for await (const lines of storedLines(source, job.createdAt, signal)) {

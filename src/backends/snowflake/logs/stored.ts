@@ -23,6 +23,8 @@ async function* fromEventTable(source: LogSource, from: string, signal: AbortSig
       hint: "For later jobs: ALTER ACCOUNT SET EVENT_TABLE = SNOWFLAKE.TELEMETRY.EVENTS;",
     });
   }
+  // Reading the default table itself takes a role that may also empty it.
+  const isDefault = /^snowflake\.telemetry\.events$/i.test(table);
   const attribute = (key: string): string => `RESOURCE_ATTRIBUTES['snow.${key}.name']`;
   const conditions = [
     "RECORD_TYPE = 'LOG'",
@@ -34,13 +36,13 @@ async function* fromEventTable(source: LogSource, from: string, signal: AbortSig
   try {
     yield* linesOf(
       source,
-      `SELECT VALUE::STRING AS LOG FROM ${table} WHERE ${conditions.join(" AND ")} ORDER BY TIMESTAMP`,
+      `SELECT VALUE::STRING AS LOG FROM ${table}${isDefault ? "_VIEW" : ""} WHERE ${conditions.join(" AND ")} ORDER BY TIMESTAMP`,
       signal,
     );
   } catch (error) {
     if (!isRefusal(error, NOT_FOUND, ...NOT_PERMITTED)) throw error;
-    const grant = /^snowflake\.telemetry\./i.test(table)
-      ? `GRANT APPLICATION ROLE SNOWFLAKE.EVENTS_ADMIN TO ROLE ${place.role ?? "<your role>"};`
+    const grant = isDefault
+      ? `GRANT APPLICATION ROLE SNOWFLAKE.EVENTS_VIEWER TO ROLE ${place.role ?? "<your role>"};`
       : place.grant("SELECT", `TABLE ${table}`);
     throw new SnowsubmitError("REFUSED", `The logs are in the event table ${table}, which the role may not read.`, {
       hint: grant,
