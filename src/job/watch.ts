@@ -8,6 +8,8 @@ import { exitCodeOf, type JobStatus } from "./status.js";
 const MAX_POLL_MS = 10_000;
 /** A job's end is noticed within this share of its age. */
 const POLL_SHARE_OF_AGE = 1 / 60;
+/** Snowflake reports its own passing faults as refusals too. */
+const MAX_REFUSED_POLLS = 5;
 const LAST_LINES = 30;
 const CLEAN_UP_MS = 5000;
 
@@ -24,6 +26,7 @@ async function relay(chunks: AsyncIterable<LogChunk>, { emit, signal }: JobConte
 /** Follows one job to its end. */
 export class Watcher {
   private readonly follower: LogFollower | undefined;
+  private refusedPolls = 0;
   seenRunning = false;
 
   /** With no `container`, logs are not streamed, and the last lines of a job that fails are shown instead. */
@@ -77,9 +80,11 @@ export class Watcher {
   private async poll(previous: JobStatus | undefined, signal: AbortSignal): Promise<JobStatus> {
     try {
       const status = await this.context.backend.status(this.name, signal);
+      this.refusedPolls = 0;
       this.seenRunning ||= status.state === "RUNNING";
       return status;
     } catch (error) {
+      if (previous && hasCode(error, "REFUSED") && ++this.refusedPolls < MAX_REFUSED_POLLS) return previous;
       if (!previous || !hasCode(error, "JOB_NOT_FOUND")) throw error;
       const message = "Someone dropped the job before its end was seen.";
       return { ...previous, state: "CANCELLED", nativeState: "DELETED", finished: true, message, hint: null };

@@ -143,7 +143,8 @@ export class Launch {
     const record = (reply: Promise<unknown>): void => {
       this.unanswered++;
       const refused = (error: unknown): "no" | "maybe" => {
-        if (!isRefusal(error) && !endedSession(error)) return "maybe";
+        // A session can also end while the statement's result is awaited.
+        if (!isRefusal(error) || endedSession(error)) return "maybe";
         this.unanswered--;
         return "no";
       };
@@ -160,7 +161,8 @@ export class Launch {
         // A refusal can also be the report of a fault that struck after the job was made.
         const made = subjectOf(error) && this.unanswered === 0 ? undefined : await this.owner(signal);
         if (made === "started") return made;
-        if (error.code === ALREADY_EXISTS) return "taken";
+        // A job that does not show may be the one from our own unanswered request.
+        if (error.code === ALREADY_EXISTS && (made || this.unanswered === 0)) return "taken";
         throw error;
       }
     });

@@ -27,7 +27,8 @@ export function serviceFacts(row: Row): JobFacts {
 function containerFacts(rows: Row[], name: string): ContainerFacts | undefined {
   const row = rows.find((candidate) => candidate.container_name === name);
   if (!row) return undefined;
-  const code = textOf(row.last_exit_code);
+  // A container is DONE only when it has exited with 0.
+  const code = textOf(row.last_exit_code) ?? (row.status === "DONE" ? "0" : null);
   return {
     status: textOf(row.status),
     message: textOf(row.message),

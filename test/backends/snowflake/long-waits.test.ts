@@ -115,3 +115,43 @@ test("storage that never accepts an upload ends in an error, not a loop", async 
   });
   expect(sf.jobs).toEqual([]);
 });
+
+test("after a lost reply, a taken name whose job does not show yet is not passed off as another's", async () => {
+  const { sf, context } = await caller();
+  let sent = 0;
+  sf.fault(({ sql = "" }) => {
+    if (sql.startsWith("EXECUTE") && sent++ === 0) return { type: "reset", when: "after" };
+    const message = "Service 'X' does not exist or not authorized.";
+    return sql.startsWith("DESCRIBE") ? { type: "refuse", code: "002003", message } : undefined;
+  });
+  const error = await submit(APP, context).catch((thrown) => thrown);
+  expect(sf.jobs.map(({ name }) => name)).toEqual([error.jobName]);
+  expect(sf.stage().list()).toHaveLength(1);
+});
+
+test.each([
+  [2, "DONE"],
+  [50, "REFUSED"],
+])("a wait whose polls are refused %i times in a row ends as %s", async (times, outcome) => {
+  const { sf, context } = await caller();
+  let refused = 0;
+  sf.fault(({ sql }) => {
+    if (!isPoll(sql)) return undefined;
+    if (refused++ < times) return { type: "refuse", code: "000603", message: "SQL execution internal error" };
+    return void sf.job().exit(0);
+  });
+  const result = await run(APP, context).catch((error) => ({ state: error.code, name: error.jobName }));
+  expect(result).toMatchObject({ state: outcome, name: sf.job().name });
+});
+
+test("a session that ends while EXECUTE is in progress does not hide the job", async () => {
+  const { sf, context } = await caller();
+  sf.controls.inProgressReplies = 1;
+  sf.fault(({ kind }) => {
+    if (kind !== "result" || sf.jobs.length === 0) return undefined;
+    sf.credentials.password = "changed";
+    return void sf.expire("session");
+  });
+  const error = await submit(APP, context).catch((thrown) => thrown);
+  expect([error.code, error.jobName]).toEqual(["LOGIN_FAILED", sf.job().name]);
+});

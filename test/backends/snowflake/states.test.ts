@@ -7,6 +7,10 @@ const serverDies = (job: Job) => {
   job.exitContainer("server", 137, "Container was OOMKilled due to resource usage");
   job.exit(1);
 };
+const doneWithNoCode = (job: Job) => {
+  for (const container of job.containers) container.status = "DONE";
+  job.end("DONE");
+};
 const unknownEnd = (job: Job) => job.exit(0, { state: "ARCHIVED" });
 
 // biome-ignore format: a case a line
@@ -14,6 +18,7 @@ const ENDINGS: [what: string, end: (job: Job) => void, state: string, exit: numb
   ["success", (job) => job.exit(0), "DONE", 0, /^$/],
   ["DONE though the app exited 5", (job) => job.exit(5, { state: "DONE" }), "FAILED", 5, /exited with code 5/],
   ["DONE with no exit code", (job) => job.end("DONE"), "DONE", 1, /not confirmed/],
+  ["a DONE container with no exit code", doneWithNoCode, "DONE", 0, /^$/],
   ["FAILED though the app exited 0", (job) => job.exit(0, { state: "FAILED" }), "FAILED", 1, /./],
   ["an exit code of 256", (job) => job.exit(256), "FAILED", 1, /256/],
   ["out of memory", (job) => job.outOfMemory(), "FAILED", 137, /ran out of memory.*--workload-memory/],
