@@ -74,7 +74,7 @@ test("a server that cannot start says why", async () => {
   const me = user({ "app.py": "print('ran')" }, { SAIL_MODE: "sideways" });
   const { code, stdout, stderr } = await me.run("run --local app.py");
   expect(stderr).toMatch(/The sail engine did not start\. .*sideways/);
-  expect({ code, stdout }).toEqual({ code: 1, stdout: "" });
+  expect({ code, stdout }).toEqual({ code: 125, stdout: "" });
 });
 
 test("prune spares a running job, and deleting its folder stops it", async () => {
