@@ -58,7 +58,7 @@ export function cases(rig: Rig, tools: Tools): Record<string, () => Promise<Row[
 
   return {
     async submit() {
-      const row = faster("Submit a small app", await warmed(9, ours(connected("app.py")), vendor("app.py")), 3);
+      const row = faster("Submit a small app", await warmed(15, ours(connected("app.py")), vendor("app.py")), 3);
       const trips = row.ours.accountInSequence;
       return [
         {
@@ -73,7 +73,7 @@ export function cases(rig: Rig, tools: Tools): Record<string, () => Promise<Row[
     async status() {
       await ours("app.py")();
       const line = `--workload-status --snowflake-workload-name ${sf.job().name}`;
-      return [faster("Status", await warmed(9, ours(connected(line)), vendor(line)), 3)];
+      return [faster("Status", await warmed(15, ours(connected(line)), vendor(line)), 3)];
     },
 
     async dependencies() {

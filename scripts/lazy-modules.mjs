@@ -2,17 +2,38 @@
 const CLOUD_SDKS = /^(@azure\/|@aws-sdk\/|@aws-crypto\/|@smithy\/|google-auth-library$|winston$)/;
 /** The driver takes this class out of its module as it loads, and uses it only behind a proxy. */
 const TAKEN_EARLY = "NodeHttpHandler";
+/** Slow to load, and of no use to most logins. */
+const SELDOM_USED = /^(form-data|jsonwebtoken|mime-types|moment-timezone)$/;
+const DRIVER_FILES = /(snowflake-sdk|axios)[\\/]dist/;
+
+/** A module that stands for `name`, be it an object, a function or a class, and loads it when first used. */
+function onFirstUse(name) {
+  return `const real = () => require(${JSON.stringify(name)});
+    module.exports = new Proxy(function () {}, {
+      get: (_, key) => real()[key],
+      apply: (_, self, args) => real().apply(self, args),
+      construct: (_, args) => new (real())(...args),
+    });`;
+}
 
 /**
  * An esbuild plugin that leaves the SDKs out of the driver's bundle, and adds their names to `left`. Each is fetched
  * through the `cloudSdk` of src/backends/snowflake/driver/loader.ts when the driver first reads from it.
+ * The seldom used libraries stay in the bundle, and wait for their first use too.
  */
 export function lazyModules(left) {
   return {
     name: "lazy-modules",
     setup(build) {
+      build.onResolve({ filter: SELDOM_USED }, ({ path, importer, resolveDir }) =>
+        DRIVER_FILES.test(importer) ? { path, namespace: "seldom", pluginData: resolveDir } : undefined,
+      );
+      build.onLoad({ filter: /./, namespace: "seldom" }, ({ path, pluginData }) => ({
+        contents: onFirstUse(path),
+        resolveDir: pluginData,
+      }));
       build.onResolve({ filter: CLOUD_SDKS }, ({ path, importer }) =>
-        /snowflake-sdk[\\/]dist/.test(importer) ? { path, namespace: "lazy" } : undefined,
+        DRIVER_FILES.test(importer) ? { path, namespace: "lazy" } : undefined,
       );
       build.onLoad({ filter: /./, namespace: "lazy" }, ({ path }) => {
         left.add(path);
