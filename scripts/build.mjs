@@ -53,6 +53,16 @@ async function buildForLoader(options) {
   return { ...result, outputFiles: result.outputFiles.map(forLoader) };
 }
 
+/** Leaves out all that the command line imports on demand, but for the help. */
+const helpAlone = {
+  name: "help-alone",
+  setup(build) {
+    build.onResolve({ filter: /./ }, ({ kind, path }) =>
+      kind === "dynamic-import" && path !== "./help.js" ? { path, external: true } : undefined,
+    );
+  },
+};
+
 const cloudSdks = new Set();
 const results = await Promise.all([
   build({
@@ -81,6 +91,7 @@ const results = await Promise.all([
     alias: { "web-tree-sitter": resolve("web-tree-sitter") },
     plugins: [lazyModules(cloudSdks)],
   }),
+  buildForLoader({ entryPoints: { "help-bundle": "src/cli/main.ts" }, plugins: [helpAlone] }),
 ]);
 results.push(
   await buildForLoader({

@@ -18,6 +18,8 @@ const TELLING_WORDS = [
 
 const OFFLINE = /^(check|package|init|completion|help|-h|--(help|version|local|dry-run))$/;
 const SUBMITS = /^run$|\.(py|jar)$/;
+/** Whole command lines that a far smaller bundle can answer. */
+const ASKS_ABOUT_US = /^--(help|version)$/;
 
 export async function main(argv: readonly string[]): Promise<number> {
   const kind = TELLING_WORDS.filter((word) => argv.includes(word)).join("");
@@ -28,7 +30,8 @@ export async function main(argv: readonly string[]): Promise<number> {
       argv.some((word) => SUBMITS.test(word)),
     );
   }
-  const { exports, keep } = runBundle<typeof import("./main.js")>(join(__dirname, "cli-bundle.cjs"), kind, host);
+  const bundle = join(__dirname, ASKS_ABOUT_US.test(argv.join(" ")) ? "help-bundle.cjs" : "cli-bundle.cjs");
+  const { exports, keep } = runBundle<typeof import("./main.js")>(bundle, kind, host);
   const code = await exports.main(argv);
   // Bad input ends a command before most of its code has run.
   if (code < 2) keep();
