@@ -41,6 +41,11 @@ test.each([
   expect(readdirSync(cwd)).toEqual(["trips.csv"]);
 });
 
+test("with --files forgotten, it says so", async () => {
+  const { code, stdout } = await user().run(["run", "--local", join(EXAMPLE, "main.py")]);
+  expect([code, stdout]).toEqual([1, expect.stringContaining("trips.csv is empty or missing")]);
+});
+
 test("it passes the check with no finding", async () => {
   expect((await user().run(["check", "--json", ...example()])).json).toMatchObject({ findings: [] });
 });

@@ -25,6 +25,8 @@ def main() -> None:
 
     tally = quality.count_faults(trips)
     print(tally)
+    if tally.accepted + tally.rejected == 0:
+        print(f"{options.trips} is empty or missing. Was it shipped with --files?")
     if not tally.passes(options.max_rejected):
         sys.exit(f"Quality gate failed: it needs trips, with at most {options.max_rejected:g}% rejected.")
 
