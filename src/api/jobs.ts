@@ -1,3 +1,7 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { jobsFolder } from "../backends/local/store.js";
+import { SnowsubmitError } from "../errors.js";
 import type { Container, LogChunk } from "../job/backend.js";
 import { cancelJob } from "../job/cancel.js";
 import type { JobContext } from "../job/context.js";
@@ -58,10 +62,11 @@ export class Jobs {
 
   async *logs(name: string, { container, tail, all }: LogOptions): AsyncIterable<LogChunk> {
     const query = { container: containerOf(container) ?? "client", tail: wholeNumber(tail, "--tail"), all };
-    for await (const chunk of await this.on(name, async (job, { backend, signal }) =>
-      backend.logs(job, query, signal),
-    )) {
-      yield this.scope.masked(chunk);
+    const chunks = await this.on(name, async (job, { backend, signal }) => backend.logs(job, query, signal));
+    try {
+      for await (const chunk of chunks) yield this.scope.masked(chunk);
+    } catch (error) {
+      throw this.pointingHere(jobName(name), error);
     }
   }
 
@@ -79,7 +84,21 @@ export class Jobs {
   }
 
   private async on<T>(name: string, work: (job: string, context: JobContext) => Promise<T>): Promise<T> {
-    return work(jobName(name), await this.open());
+    const job = jobName(name);
+    try {
+      return await work(job, await this.open());
+    } catch (error) {
+      throw this.pointingHere(job, error);
+    }
+  }
+
+  /** A local job's name does not show that it is one, so `--local` is easily forgotten. */
+  private pointingHere(job: string, error: unknown): unknown {
+    if (this.target.local || !(error instanceof SnowsubmitError)) return error;
+    if (error.code !== "JOB_NOT_FOUND" && error.code !== "BAD_CONNECTION") return error;
+    if (existsSync(join(jobsFolder(this.scope.host), job)))
+      error.hint = `${job} is a job on this machine: add --local.`;
+    return error;
   }
 }
 

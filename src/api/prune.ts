@@ -3,6 +3,7 @@ import { pruneStage } from "../backends/snowflake/stage/prune.js";
 import { parseDuration } from "../config/units.js";
 import type { Duration, TargetOptions } from "../job/options.js";
 import type { Pruned } from "../job/prune.js";
+import { badValue } from "../job/values.js";
 import type { Context } from "./context.js";
 import { withScope } from "./scope.js";
 import { isLocal, openSnowflake } from "./target.js";
@@ -16,6 +17,11 @@ export interface PruneOptions extends TargetOptions {
 /** Clears the artifact stage, local jobs and caches of what is old and unused. With `local`, the stage is left alone. */
 export function prune(options: PruneOptions = {}, context: Context = {}): Promise<Pruned[]> {
   return withScope(context, async (scope) => {
+    // Elsewhere a bare number counts seconds. Here it is likely meant as days, and the slip cannot be undone.
+    if (typeof options.olderThan === "string" && Number(options.olderThan) > 0) {
+      const count = Number(options.olderThan);
+      throw badValue("--older-than", "a duration with its unit", options.olderThan, `For days, write ${count}d.`);
+    }
     const rules = {
       olderThanMs: parseDuration(options.olderThan ?? "30d", "--older-than"),
       dryRun: options.dryRun === true,

@@ -24,7 +24,8 @@ function namesIn(folder: string): string[] {
 function localInput(path: string, typed: string, option: string): Input {
   if (!existsSync(path)) {
     const likely = closest(basename(path), namesIn(dirname(path)));
-    throw new SnowsubmitError("FILE_NOT_FOUND", `${option}: ${typed} does not exist (looked for ${path}).`, {
+    const looked = typed === path ? "" : ` (looked for ${path})`;
+    throw new SnowsubmitError("FILE_NOT_FOUND", `${option}: ${typed} does not exist${looked}.`, {
       hint: likely ? `Did you mean ${join(dirname(typed), likely)}?` : "Relative paths start at the working folder.",
     });
   }

@@ -27,6 +27,7 @@ async function dispatch(words: Words, terminal: Terminal): Promise<number> {
   const { operands, options, origins } = await withProjectFile(words, (message) => terminal.say(message, "warning"));
   terminal.json = options.json === true;
   terminal.verbose = options.verbose === true;
+  terminal.placeFlags = (await import("./options/same-place.js")).samePlaceFlags(words, options);
   const action = await words.command.load();
   try {
     return await action({ operands, options: options as never, terminal, origins });

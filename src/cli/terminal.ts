@@ -14,6 +14,7 @@ export class Terminal {
   private readonly progress = new Progress(this.err);
   json = false;
   verbose = false;
+  placeFlags = "";
 
   constructor(private readonly signal: AbortSignal) {}
 
@@ -37,9 +38,15 @@ export class Terminal {
     else if (text) this.print(text);
   }
 
+  /** Gives each command that a message suggests the flags it needs to find the same jobs. */
+  withPlace(message: string): string {
+    if (!this.placeFlags) return message;
+    return message.replace(/\bsnowsubmit (logs|kill|list|doctor)\b/g, (command) => `${command} ${this.placeFlags}`);
+  }
+
   say(message: string, label?: keyof typeof LABELS): void {
     const prefix = label ? `${this.err.paint[LABELS[label]](`${label}:`)} ` : "";
-    const text = hanging(message, label ? label.length + 2 : 0, this.err);
+    const text = hanging(this.withPlace(message), label ? label.length + 2 : 0, this.err);
     this.progress.around(() => this.err.write(`${prefix}${text}\n`));
   }
 

@@ -54,11 +54,19 @@ const ONLY_FOR = {
   python: { pyFiles: "--py-files", wheelFiles: "--wheel-files" },
 } as const;
 
+const APP_SLIPS: [RegExp, string][] = [
+  [/^$/, "An unset variable may have left it empty."],
+  [/^[\u2010-\u2015\u2212]/, "It starts with a typographic dash. Retype that as two hyphens."],
+  [/\.ipynb$/, "Export the notebook as a .py file first."],
+  [/\.(py|jar) /, "Give the app and each of its arguments as words of their own."],
+];
+
 function languageOf(app: string): JobRequest["language"] {
   if (app.endsWith(".py")) return "python";
   if (app.endsWith(".jar")) return "jvm";
+  const slip = APP_SLIPS.find(([pattern]) => pattern.test(app))?.[1];
   throw new SnowsubmitError("USAGE", `The app must be a .py or .jar file, and ${JSON.stringify(app)} is neither.`, {
-    hint: "Name the main script, and ship the rest with --py-files.",
+    hint: slip ?? "Name the main script, and ship the rest with --py-files.",
   });
 }
 

@@ -80,7 +80,7 @@ test("with no connection it says how to make one, and --local needs none", async
   const me = user();
   const noPython = { env: { SNOWSUBMIT_HOME: me.cwd, SNOWSUBMIT_PYTHON: "/nowhere/python" } };
   const [remote, local] = await Promise.all([me.run("doctor", noPython), me.run("doctor --local --json", noPython)]);
-  expect(remote.stdout).toMatch(/broken +login +No Snowflake connection.*warning +local engine/s);
+  expect(remote.stdout).toMatch(/broken +login +There is no default Snowflake connection.*warning +local engine/s);
   expect([remote.code, local.code, statesOf(local.json)]).toEqual([1, 1, { "local engine": "broken" }]);
 });
 

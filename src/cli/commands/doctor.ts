@@ -12,6 +12,10 @@ export async function doctorCommand({ options, terminal, origins }: Invocation<D
   const diagnosis = await doctor(options, terminal.context());
   // The library takes the project file's values for flags.
   for (const row of diagnosis.connection?.values ?? []) row.source = origins?.get(row.source) ?? row.source;
-  terminal.result(diagnosis, diagnosisText(diagnosis, terminal.out));
+  const checks = diagnosis.checks.map((check) => ({
+    ...check,
+    fix: check.fix.map((line) => terminal.withPlace(line)),
+  }));
+  terminal.result(diagnosis, diagnosisText({ ...diagnosis, checks }, terminal.out));
   return diagnosis.ok ? 0 : 1;
 }

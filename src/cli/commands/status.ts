@@ -15,7 +15,7 @@ export async function statusCommand({
     });
   }
   const job = await (options.wait ? watch : status)(name, options, terminal.context());
-  terminal.result(job, statusText(job, terminal.out));
+  terminal.result(job, statusText({ ...job, hint: job.hint && terminal.withPlace(job.hint) }, terminal.out));
   return options.wait ? exitCodeOf(job) : 0;
 }
 

@@ -139,7 +139,7 @@ const PLAIN_COMMANDS: readonly CommandSpec[] = [
     summary: "Clear old uploads, local jobs and caches",
     groups: [
       own(
-        { name: "older-than", value: "TIME", help: "Spare anything younger (default: 30d)" },
+        { name: "older-than", value: "TIME", help: "Spare anything younger; needs a unit (default: 30d)" },
         { name: "dry-run", help: "Only show what would go" },
       ),
       TARGET,

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import process from "node:process";
 import type { Host } from "../../config/host.js";
@@ -15,10 +15,10 @@ import type { Invocation } from "../commands/command.js";
 import { optionsOf } from "../commands/table.js";
 import { TARGET } from "./common-options.js";
 import { IGNORED } from "./job-options.js";
-import { fieldOf } from "./option.js";
+import { fieldOf, type OptionSpec } from "./option.js";
 import type { Setting } from "./project-values.js";
 import { valuesOf } from "./values.js";
-import type { Words } from "./words.js";
+import { looksLikeApp, type Words } from "./words.js";
 
 type Warn = (message: string) => void;
 type Values = Record<string, unknown>;
@@ -39,36 +39,65 @@ const DISPLACES: Record<string, string[]> = {
   password: ["private-key-file"],
 };
 
-function noSuchJob(name: string | undefined, { path, jobs }: ProjectFile): SnowsubmitError {
+/** What else a word that names no job may have been meant as. */
+function otherReading({ command, operands: [word] }: Words): string | undefined {
+  if (word === undefined) return undefined;
+  if (command.name === "doctor") return `For a connection, write --snowflake-connection-name ${word}.`;
+  const app = [`${word}.py`, `${word}.jar`].find(existsSync);
+  if (app) return `For the app, write ${app}.`;
+  if (!existsSync(word) || !statSync(word).isDirectory()) return undefined;
+  return `${word} is a folder: name the main script in it, or work there.`;
+}
+
+function noSuchJob(words: Words, { path, jobs }: ProjectFile): SnowsubmitError {
+  const [name] = words.operands;
   const names = [...jobs.keys()];
   const meant = name && closest(name, names);
   const known = names.length > 0 ? `The jobs are: ${names.join(", ")}.` : "It has no [jobs.NAME] table yet.";
   const message = name ? `There is no job ${JSON.stringify(name)} in ${path}.` : `Name an app, or a job of ${path}.`;
-  return new SnowsubmitError("USAGE", message, { hint: `${meant ? `Did you mean ${meant}? ` : ""}${known}` });
+  const hint = [meant && `Did you mean ${meant}?`, known, otherReading(words)].filter(Boolean).join(" ");
+  return new SnowsubmitError("USAGE", message, { hint });
 }
 
 /** The job that the first operand names, if it does not name an app or a folder to check. */
-function chosenJob({ command, operands: [first] }: Words, file: ProjectFile | undefined): string | undefined {
+function chosenJob(words: Words, file: ProjectFile | undefined): string | undefined {
+  const { command } = words;
+  const [first] = words.operands;
   if (!command.operands.includes("JOB")) return undefined;
   if (first === undefined) {
-    if (file?.jobs.size && !command.operands.startsWith("[")) throw noSuchJob(undefined, file);
+    if (file?.jobs.size && !command.operands.startsWith("[")) throw noSuchJob(words, file);
     return undefined;
   }
   if (file?.jobs.has(first)) return first;
   if (command.operands.includes("APP") && !JOB_NAME.test(first)) return undefined;
   if (command.operands.includes("FOLDER") && (!file || existsSync(first))) return undefined;
-  if (file) throw noSuchJob(first, file);
+  if (file) throw noSuchJob(words, file);
   throw new SnowsubmitError("USAGE", `${JSON.stringify(first)} names no job, as no ${PROJECT_FILE} is in use.`, {
-    hint: "An app is a .py or .jar file. For a job, work in the project's folder or add --project-file.",
+    hint: `${otherReading(words) ?? "An app is a .py or .jar file."} For a job, work in the project's folder or add --project-file.`,
   });
 }
 
 const keepsJobOffSnowflake = (arg: string): boolean => arg === "--local" || arg === "--dry-run";
 
+/** Apps often have an `--env` or a `--schema` of their own, and seldom one of these. */
+const isLikelyOurs = ({ name, rare }: OptionSpec): boolean => !rare && /-|^(local|detach|files)$/.test(name);
+
 /** The app may have such an option of its own, so it gets it. */
-function warnOfLateOption({ operands: [app, ...args], given }: Words, warn: Warn): void {
-  const late = args.find((arg) => keepsJobOffSnowflake(arg) && !given.some(({ option }) => arg === `--${option.name}`));
-  if (late) warn(`${late} follows the app, so the app gets it. If it is meant for snowsubmit, put it before ${app}.`);
+function warnOfLateOptions({ command, operands: [app, ...args], given }: Words, warn: Warn): void {
+  const flags = new Set(args.map((arg) => arg.split("=")[0]));
+  for (const option of optionsOf(command).filter(isLikelyOurs)) {
+    // Other forms claim snowpark-submit's options anywhere, so one that is left was put after a `--`.
+    const isDeliberate = given.some((other) => other.option === option) || (option.vendor && command.name !== "run");
+    if (isDeliberate || !flags.has(`--${option.name}`)) continue;
+    warn(`--${option.name} follows the app, so the app gets it. If it is meant for snowsubmit, put it before ${app}.`);
+  }
+}
+
+/** In `--py-files a.py b.py app.py`, which is also what a shell makes of `*.py`, the app is b.py. */
+function warnOfSpacedList({ given, operands: [first, ...rest] }: Words, warn: Warn): void {
+  const last = given.at(-1)?.option;
+  if (last?.paths !== "many" || !rest.some((word) => looksLikeApp(word) && existsSync(word))) return;
+  warn(`${first} is taken for the app. If it belongs to --${last.name}, join that list with commas and no spaces.`);
 }
 
 /** A job's name reads like a command, so people put our options after it, where they are the app's. */
@@ -117,9 +146,10 @@ export async function withProjectFile(words: Words, warn: Warn): Promise<Omit<In
   const { command } = words;
   const options = optionsOf(command);
   const file = await readChosenFile(words);
+  if (!file?.jobs.has(words.operands[0] ?? "")) warnOfSpacedList(words, warn);
   const job = chosenJob(words, file);
   const values = valuesOf(words, warn);
-  if (job === undefined) warnOfLateOption(words, warn);
+  if (job === undefined) warnOfLateOptions(words, warn);
   if (!file) return { operands: words.operands, options: values };
 
   const { settingsOf } = await import("./project-values.js");

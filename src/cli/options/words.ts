@@ -13,7 +13,12 @@ export interface Words {
   operands: string[];
 }
 
-const looksLikeApp = (word: string): boolean => /\.(py|jar)$/.test(word);
+/** What other tools, and the library, call the same thing. */
+const SYNONYMS = new Map(
+  Object.entries({ submit: "run", start: "run", cancel: "kill", stop: "kill", ls: "list", version: "--version" }),
+);
+
+export const looksLikeApp = (word: string): boolean => /\.(py|jar)$/.test(word);
 const isFlag = (word: string): boolean => /^-./.test(word);
 
 function find(word: string, options: readonly OptionSpec[]): OptionSpec | undefined {
@@ -89,12 +94,12 @@ function chooseCommand(argv: readonly string[]): { command: CommandSpec; rest: s
     if (command) return { command, rest: argv.toSpliced(argv.length - rest.length - 1, 1) };
     // An app's name has an ending, and the word after an unknown option may be its value.
     if (!/^[a-z]+$/.test(word) || sawUnknownOption) break;
-    const meant = closest(
-      word,
-      COMMANDS.map(({ name }) => name),
-    );
+    const names = COMMANDS.map(({ name }) => name);
+    const meant = SYNONYMS.get(word) ?? closest(word, names);
     throw new SnowsubmitError("USAGE", `There is no command ${JSON.stringify(word)}.`, {
-      hint: meant ? `Did you mean ${meant}?` : "See `snowsubmit --help`. An app is a .py or .jar file.",
+      hint: meant
+        ? `Did you mean ${meant}?`
+        : `See \`snowsubmit --help\`. An app is a .py or .jar file; a job of snowsubmit.toml needs \`snowsubmit run ${word}\`.`,
     });
   }
   return { command: VENDOR_FORM, rest: [...argv] };

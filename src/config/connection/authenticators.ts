@@ -64,7 +64,7 @@ export function requireLogin(connection: Connection): void {
   const why = whyUnnamed ? ` ${whyUnnamed}` : "";
   if (name === undefined && !values.account && !values.host && !values.user) {
     throw badConnection(
-      `No Snowflake connection is configured.${why}`,
+      whyUnnamed ?? "No Snowflake connection is configured.",
       "SNOWFLAKE_ACCOUNT, SNOWFLAKE_USER and a credential such as SNOWFLAKE_PASSWORD also work. To run on this machine with no account, add --local.",
     );
   }

@@ -81,7 +81,7 @@ function findStored(explicit: string | undefined, flags: Entry[], host: Host, wa
   }
   const { looked, edit } = explainAbsence(name, catalog, host);
   // Snowflake CLI writes default_connection_name = "default" whether or not there is such a connection.
-  if (!explicit && name === "default") return none(`There is no default connection: ${looked}. ${edit}`);
+  if (!explicit && name === "default") return none(`There is no default Snowflake connection: ${looked}. ${edit}`);
   const origin = chosen?.source ? ` (from ${chosen.source})` : "";
   throw badConnection(`The connection ${JSON.stringify(name)}${origin} was not found: ${looked}.`, edit);
 }
