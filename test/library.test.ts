@@ -30,6 +30,15 @@ async function program(me: User, body: string) {
   return result;
 }
 
+test("arguments of the wrong shape are usage errors, and start no job", async () => {
+  const me = await userWithAccount(APP);
+  const calls = `[run("app.py"), run(), submit({}), check({}), run({ app: "app.py", args: "--days 7" }),
+    run({ app: "app.py", args: [7] }), status({ name: "A" })]`;
+  const codes = await program(me, `return (await Promise.all(${calls}.map(failure))).map(({ code }) => code);`);
+  expect(codes).toEqual(Array(7).fill("USAGE"));
+  expect(me.sf.statements).toEqual([]);
+});
+
 test("a job is submitted, watched, read and listed", async () => {
   const me = await userWithAccount(APP);
   me.sf.script(async (job) => {

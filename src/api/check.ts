@@ -8,7 +8,7 @@ import type { JobOptions } from "../job/options.js";
 import type { JobRequest } from "../job/request.js";
 import { listOf, oneOf } from "../job/values.js";
 import type { Context } from "./context.js";
-import { gatherContents, prepareRequest } from "./prepare.js";
+import { gatherContents, prepareRequest, requireApp } from "./prepare.js";
 import { type Scope, withScope } from "./scope.js";
 
 const isArchive = ({ input, name }: Item): boolean => input.kind === "file" && /\.(zip|egg|whl)$/i.test(name);
@@ -91,6 +91,7 @@ export async function checkBeforeSubmit(
 /** Finds what will fail on Snowpark Connect, offline. `app` may be a folder. */
 export function check(options: JobOptions, context: Context = {}): Promise<{ findings: Finding[] }> {
   return withScope(context, async (scope) => {
+    requireApp(options);
     const path = resolveUserPath(options.app, scope.host);
     const stats = statSync(path, { throwIfNoEntry: false });
     if (!stats && !options.app.endsWith(".py")) {

@@ -6,9 +6,10 @@ import { describeFiles, type ShippedFile } from "../bundle/describe.js";
 import { resolveUserPath } from "../config/host.js";
 import { makePlan, type Plan } from "../job/plan.js";
 import { firstName } from "../job/start.js";
+import { badValue } from "../job/values.js";
 import { checkBeforeSubmit } from "./check.js";
 import type { Context } from "./context.js";
-import { gatherContents, maskRequest, prepareRequest } from "./prepare.js";
+import { gatherContents, maskRequest, prepareRequest, requireApp } from "./prepare.js";
 import { type Scope, withScope } from "./scope.js";
 import type { SubmitOptions } from "./submit.js";
 import { connectionFor, isLocal } from "./target.js";
@@ -53,6 +54,7 @@ function uploadOf({ bundle: { zip, blobs } }: Plan): (ShippedFile & { source: st
 /** Plans a job, and never connects. */
 export function dryRun(options: SubmitOptions, context: Context = {}): Promise<DryRun> {
   return withScope(context, async (scope) => {
+    requireApp(options);
     const local = isLocal(options);
     const place = local ? undefined : new Place(connectionFor(options, scope), options.artifactStage);
     const plan = await planOffline(options, local, scope);
@@ -76,6 +78,8 @@ export function packageJob(
   context: Context = {},
 ): Promise<{ output: string; files: ShippedFile[] }> {
   return withScope(context, async (scope) => {
+    requireApp(options);
+    if (typeof options.output !== "string") throw badValue("output", "a folder to write to", options.output);
     const output = resolveUserPath(options.output, scope.host);
     const upload = uploadOf(await planOffline({ check: "warn", ...options }, false, scope));
     for (const { path, bytes, sha256, source } of upload) {

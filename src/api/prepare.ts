@@ -46,6 +46,16 @@ function ignoredLocally({ inputs, container, stage }: JobRequest): string[] {
   return Object.entries(given).flatMap(([option, isGiven]) => (isGiven ? [option] : []));
 }
 
+/** No types hold a caller in plain JavaScript to this, and a job with no app would still be started. */
+export function requireApp(options: Partial<JobOptions> | undefined): void {
+  const hint = 'Write the options like { app: "app.py", args: ["--days", "7"] }.';
+  const args: unknown = options?.args ?? [];
+  if (typeof options?.app !== "string") throw new SnowsubmitError("USAGE", "The options name no app.", { hint });
+  if (!Array.isArray(args) || args.some((arg) => typeof arg !== "string")) {
+    throw new SnowsubmitError("USAGE", "args must be an array of strings.", { hint });
+  }
+}
+
 /** Checks the options, and learns the secrets in them before anything is said. */
 export function prepareRequest(options: Partial<JobOptions>, local: boolean, scope: Scope): JobRequest {
   const request = resolveRequest(options, scope.host, scope.warn);

@@ -12,7 +12,7 @@ import { oneOf } from "../job/values.js";
 import { waitFor } from "../job/wait.js";
 import { checkBeforeSubmit } from "./check.js";
 import type { Context } from "./context.js";
-import { gatherContents, prepareRequest } from "./prepare.js";
+import { gatherContents, prepareRequest, requireApp } from "./prepare.js";
 import { type Scope, withScope } from "./scope.js";
 import { connectionFor, isLocal, jobContext, openLocal, openSnowflake } from "./target.js";
 
@@ -72,6 +72,7 @@ async function start(
   options: SubmitOptions,
   scope: Scope,
 ): Promise<Started & { request: JobRequest; context: JobContext }> {
+  requireApp(options);
   const cancels = cancelPolicy(options);
   const local = isLocal(options);
   const request = prepareRequest(options, local, scope);

@@ -14,6 +14,7 @@ export function baseName(typed: string): string {
 
 /** The name of an existing job, as a user typed it. */
 export function jobName(typed: string): string {
+  if (typeof typed !== "string") throw badValue("The job name", "a string", typeof typed, "Pass the status's name.");
   const name = plainName(typed, "The job name").toUpperCase();
   if (name.length > 255) throw badValue("The job name", "255 characters at most", name.length);
   return name;

@@ -67,3 +67,10 @@ test.each([
   const { said } = await planner({ "a.py": "", "b.py": "" }).plan(line);
   expect(said.match(/^warning: .*/gm) ?? []).toEqual(warnings.map((text) => expect.stringContaining(text)));
 });
+
+test("an unknown SNOWSUBMIT_INSTALLER is refused", async () => {
+  const { refusal } = planner({ "r.txt": "--no-index\nsix\n" });
+  expect(await refusal("run --requirements-file r.txt app.py", { SNOWSUBMIT_INSTALLER: "conda" })).toContain(
+    "uv or pip",
+  );
+});
