@@ -14,7 +14,8 @@ const INTRODUCTION = `# Commands and options
 
 \`snowsubmit COMMAND --help\` shows the common options, and \`--help --verbose\` shows them all.
 
-- A \`LIST\` is separated by commas. A \`TIME\` is \`90s\`, \`30m\`, \`1h30m\` or \`7d\`; a bare number counts seconds.
+- A \`LIST\` is separated by commas. A \`TIME\` is \`90s\`, \`30m\`, \`1h30m\` or \`7d\`; a bare number counts seconds,
+  and \`--older-than\` refuses one.
 - An option is spelled in full, as \`--name VALUE\` or \`--name=VALUE\`.
 - With \`run\`, every word after the app is the app's.
 - A ✓ marks the options that \`snowpark-submit\` has too. In that tool's form they may also follow the app.

@@ -80,7 +80,7 @@ function secretVariable([variable, reference]: [string, string]): SecretVariable
 export function containerSettings(options: Partial<JobOptions>, env: Env): ContainerSettings {
   const variables = pairsOf(options.env, "--env");
   for (const name of Object.keys(variables)) checkVariable(name, "--env");
-  const secrets = Object.entries(pairsOf(options.secret, "--secret")).map(secretVariable);
+  const secrets = Object.entries(pairsOf(options.secret, "--secret", "VAR=SECRET")).map(secretVariable);
   const twice = secrets.find(({ variable }) => Object.hasOwn(variables, variable));
   if (twice)
     throw new SnowsubmitError("USAGE", `Both --env and --secret set ${twice.variable}.`, { hint: "Keep one." });

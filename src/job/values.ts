@@ -12,7 +12,7 @@ export function listOf(list: List | undefined): string[] {
 }
 
 /** Splits at the first equals sign. The last value for a key wins. */
-export function pairsOf(pairs: Pairs | undefined, option: string): Record<string, string> {
+export function pairsOf(pairs: Pairs | undefined, option: string, shape = "KEY=VALUE"): Record<string, string> {
   if (!Array.isArray(pairs)) {
     return Object.fromEntries(Object.entries(pairs ?? {}).map(([key, value]) => [key, String(value)]));
   }
@@ -22,7 +22,7 @@ export function pairsOf(pairs: Pairs | undefined, option: string): Record<string
       if (equals > 0) return [pair.slice(0, equals).trim(), pair.slice(equals + 1)];
       // What is not a pair may be the secret half of one.
       const which = /^[\w-]+(\.[\w-]+)+$|^[A-Z_]+$/.test(pair) ? JSON.stringify(pair) : `its value number ${index + 1}`;
-      throw new SnowsubmitError("USAGE", `${option} expects KEY=VALUE, and ${which} is not that.`, {
+      throw new SnowsubmitError("USAGE", `${option} expects ${shape}, and ${which} is not that.`, {
         hint: "Write no space around the equals sign, and quote a value that holds spaces.",
       });
     }),

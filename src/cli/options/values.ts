@@ -44,7 +44,7 @@ export function valuesOf(words: Words, warn: (message: string) => void): Record<
     else if (arity === "pairs") {
       values[field] = [...((earlier as string[]) ?? []), value];
       // Checked here, as a word that is no pair has put the words after it out of step.
-      pairsOf(values[field] as string[], `--${name}`);
+      pairsOf(values[field] as string[], `--${name}`, option.value);
     } else if (arity === "words") values[field] = earlier ? `${earlier},${value}` : value;
     else {
       if (option.paths === "many" && earlier !== undefined && earlier !== value) {

@@ -66,6 +66,7 @@ test.each([
   ["--workload-memory 4 app.py", /a size with its unit/],
   ["--workload-gpus 0.5 app.py", /a whole number/],
   ["--env SERVICE_NAME=x app.py", /the job sets itself/],
+  ["--secret KEY app.py", /^--secret expects VAR=SECRET, and "KEY" is not that/],
   ["--secret KEY=hunter-22 app.py", /^--secret KEY does not name a Snowflake secret\. Write KEY=DB/],
   ["@code/app.py", /Add --snowflake-stage @code/],
   ["--snowflake-stage @venv app.py", /would hide \/app\/venv/],
