@@ -6,14 +6,14 @@ const TAKEN_EARLY = "NodeHttpHandler";
 const SELDOM_USED = /^(form-data|jsonwebtoken|mime-types|moment-timezone)$/;
 const DRIVER_FILES = /(snowflake-sdk|axios)[\\/]dist/;
 
-/** A module that stands for `name`, be it an object, a function or a class, and loads it when first used. */
-function onFirstUse(name) {
-  return `const real = () => require(${JSON.stringify(name)});
-    module.exports = new Proxy(function () {}, {
-      get: (_, key) => real()[key],
+/** A module that stands for what `expression` loads, be it an object, a function or a class, until its first use. */
+function onFirstUse(expression) {
+  return `const standFor = (real) => new Proxy(function () {}, {
+      get: (_, key) => (key === "${TAKEN_EARLY}" ? standFor(() => real()[key]) : real()[key]),
       apply: (_, self, args) => real().apply(self, args),
       construct: (_, args) => new (real())(...args),
-    });`;
+    });
+    module.exports = standFor(() => ${expression});`;
 }
 
 /**
@@ -25,24 +25,17 @@ export function lazyModules(left) {
   return {
     name: "lazy-modules",
     setup(build) {
-      build.onResolve({ filter: SELDOM_USED }, ({ path, importer, resolveDir }) =>
-        DRIVER_FILES.test(importer) ? { path, namespace: "seldom", pluginData: resolveDir } : undefined,
-      );
-      build.onLoad({ filter: /./, namespace: "seldom" }, ({ path, pluginData }) => ({
-        contents: onFirstUse(path),
-        resolveDir: pluginData,
-      }));
-      build.onResolve({ filter: CLOUD_SDKS }, ({ path, importer }) =>
-        DRIVER_FILES.test(importer) ? { path, namespace: "lazy" } : undefined,
-      );
-      build.onLoad({ filter: /./, namespace: "lazy" }, ({ path }) => {
-        left.add(path);
-        const sdk = `cloudSdk(${JSON.stringify(path)})`;
-        const early = `function (...args) { return new (${sdk}.${TAKEN_EARLY})(...args); }`;
-        return {
-          contents: `module.exports = new Proxy({}, { get: (_, key) => key === "${TAKEN_EARLY}" ? ${early} : ${sdk}[key] });`,
-        };
-      });
+      const defer = (filter, loader) => {
+        build.onResolve({ filter }, ({ path, importer, resolveDir }) =>
+          DRIVER_FILES.test(importer) ? { path, namespace: "lazy", pluginData: resolveDir } : undefined,
+        );
+        build.onLoad({ filter, namespace: "lazy" }, ({ path, pluginData }) => {
+          if (loader === "cloudSdk") left.add(path);
+          return { contents: onFirstUse(`${loader}(${JSON.stringify(path)})`), resolveDir: pluginData };
+        });
+      };
+      defer(CLOUD_SDKS, "cloudSdk");
+      defer(SELDOM_USED, "require");
     },
   };
 }
