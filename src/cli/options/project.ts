@@ -15,12 +15,12 @@ import type { Invocation } from "../commands/command.js";
 import { optionsOf } from "../commands/table.js";
 import { TARGET } from "./common-options.js";
 import { IGNORED } from "./job-options.js";
-import { fieldOf, type OptionSpec } from "./option.js";
+import { argumentsAfterJob, type Warn, warnOfLateOptions, warnOfSpacedList } from "./misplaced.js";
+import { fieldOf } from "./option.js";
 import type { Setting } from "./project-values.js";
 import { valuesOf } from "./values.js";
-import { looksLikeApp, type Words } from "./words.js";
+import type { Words } from "./words.js";
 
-type Warn = (message: string) => void;
 type Values = Record<string, unknown>;
 
 /** What each option voids in a weaker source, so that one account's credentials never travel to another. */
@@ -75,42 +75,6 @@ function chosenJob(words: Words, file: ProjectFile | undefined): string | undefi
   throw new SnowsubmitError("USAGE", `${JSON.stringify(first)} names no job, as no ${PROJECT_FILE} is in use.`, {
     hint: `${otherReading(words) ?? "An app is a .py or .jar file."} For a job, work in the project's folder or add --project-file.`,
   });
-}
-
-const keepsJobOffSnowflake = (arg: string): boolean => arg === "--local" || arg === "--dry-run";
-
-/** Apps often have an `--env` or a `--schema` of their own, and seldom one of these. */
-const isLikelyOurs = ({ name, rare }: OptionSpec): boolean => !rare && /-|^(local|detach|files)$/.test(name);
-
-/** The app may have such an option of its own, so it gets it. */
-function warnOfLateOptions({ command, operands: [app, ...args], given }: Words, warn: Warn): void {
-  const flags = new Set(args.map((arg) => arg.split("=")[0]));
-  for (const option of optionsOf(command).filter(isLikelyOurs)) {
-    // Other forms claim snowpark-submit's options anywhere, so one that is left was put after a `--`.
-    const isDeliberate = given.some((other) => other.option === option) || (option.vendor && command.name !== "run");
-    if (isDeliberate || !flags.has(`--${option.name}`)) continue;
-    warn(`--${option.name} follows the app, so the app gets it. If it is meant for snowsubmit, put it before ${app}.`);
-  }
-}
-
-/** In `--py-files a.py b.py app.py`, which is also what a shell makes of `*.py`, the app is b.py. */
-function warnOfSpacedList({ given, operands: [first, ...rest] }: Words, warn: Warn): void {
-  const last = given.at(-1)?.option;
-  if (last?.paths !== "many" || !rest.some((word) => looksLikeApp(word) && existsSync(word))) return;
-  warn(`${first} is taken for the app. If it belongs to --${last.name}, join that list with commas and no spaces.`);
-}
-
-/** A job's name reads like a command, so people put our options after it, where they are the app's. */
-function argumentsAfterJob({ command, operands: [job, ...args] }: Words, warn: Warn): string[] {
-  if (command.name !== "run") return args;
-  if (args[0] === "--") return args.slice(1);
-  const ours = args.filter((arg) => optionsOf(command).some(({ name }) => arg.split("=")[0] === `--${name}`));
-  const hint = `Put snowsubmit's options before ${job}. If it is the app's, put -- right after ${job}.`;
-  const costly = ours.find(keepsJobOffSnowflake);
-  if (costly)
-    throw new SnowsubmitError("USAGE", `${costly} follows the job's name, so the app would get it.`, { hint });
-  if (ours[0]) warn(`${ours[0].split("=")[0]} follows the job's name, so the app gets it. ${hint}`);
-  return args;
 }
 
 /** Puts settings beneath `values`: pairs merge by key, and all else only fills gaps. */
